@@ -1,0 +1,3 @@
+"""Exact expansion of hypergeometric functions in the dimensional regulator."""
+
+__version__ = "1.0.0"

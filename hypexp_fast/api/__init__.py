@@ -1,0 +1,1 @@
+"""What the top level exports: a thin front over the layers below."""

@@ -1,0 +1,1 @@
+"""Errors, limits, the expression tree, exact coefficients and FLINT's precision."""

@@ -1,0 +1,1 @@
+"""The hypexp-fast command."""

@@ -1,0 +1,1 @@
+"""The reduction, the word walk, argument 1, Laurent series and whole expressions."""

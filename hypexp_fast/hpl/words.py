@@ -1,0 +1,143 @@
+"""Words, and the algebra that holds for every alphabet.
+
+A word is a tuple of letters, outermost first: H(a, w; t) is the integral from 0 to t of f_a * H(w), and a word of
+n zeros is log(t)^n / n! (Remiddi and Vermaseren). So H(0, 1; t) = Li2(t). The kernels f_a are
+
+    0: 1/t    1: 1/(1-t)    -1: 1/(1+t)    +: 2/(1-t^2)    -: 2t/(1-t^2)    i+: 2/(1+t^2)    i-: 2t/(1+t^2)
+
+and the paper's 1/2: 1/(t sqrt(1-t^2)).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from flint import fmpq
+
+Word = tuple[str, ...]
+K = TypeVar("K")
+C = TypeVar("C")  # any coefficient: int, fmpq, a polynomial, a Coefficient
+
+LETTERS = ("0", "1", "-1", "+", "-", "i+", "i-", "1/2")
+
+
+def add_to(total: dict[K, C], key: K, value: Any) -> None:
+    """total[key] += value, in place; a zero is never stored."""
+    if key in total:
+        value = total[key] + value
+    if value:
+        total[key] = value
+    else:
+        total.pop(key, None)
+
+
+@lru_cache(maxsize=1 << 14)
+def shuffle(u: Word, v: Word) -> Mapping[Word, int]:
+    """H(u) * H(v) as a sum of words.
+
+    >>> shuffle(("1",), ("0", "1"))
+    {('1', '0', '1'): 1, ('0', '1', '1'): 2}
+    """
+    if not u or not v:
+        return {u + v: 1}
+    total = {u[:1] + w: n for w, n in shuffle(u[1:], v).items()}
+    for w, n in shuffle(u, v[1:]).items():
+        w = v[:1] + w
+        total[w] = total.get(w, 0) + n
+    return total
+
+
+def map_letters(terms: Mapping[Word, C], images: Mapping[str, Mapping[str, Any]]) -> dict[Word, C]:
+    """Replace each letter by a sum of letters; one without an image stays.
+
+    One position is mapped at a time, so that words share the work and cancel early.
+
+    >>> map_letters({("0", "+"): 1}, {"+": {"1": 1, "-1": 1}})
+    {('0', '1'): 1, ('0', '-1'): 1}
+    """
+    done: dict[Word, Any] = {}
+    current: Mapping[Word, Any] = terms
+    position = 0
+    while current:
+        following: dict[Word, Any] = {}
+        for word, c in current.items():
+            if len(word) == position:
+                done[word] = c
+            elif (image := images.get(word[position])) is None:
+                add_to(following, word, c)
+            else:
+                before, after = word[:position], word[position + 1 :]
+                for letter, factor in image.items():
+                    add_to(following, (*before, letter, *after), c if factor == 1 else c * factor)
+        current, position = following, position + 1
+    return done
+
+
+def extract(terms: Mapping[Word, C], letter: str, *, leading: bool) -> list[dict[Word, C]]:
+    """Write a sum as sum_n H(letter^n) * parts[n], where no word in a part starts (or ends) with `letter`.
+
+    Trailing zeros give the logarithms at t = 0, and leading ones those at t = 1.
+
+    >>> extract({("1", "0"): 1}, "0", leading=False)
+    [{('0', '1'): -1}, {('1',): 1}]
+    """
+    parts: list[dict[Word, Any]] = [{}]
+    step = 1 if leading else -1
+    for word, c in terms.items():
+        turned: Word = word[::step]
+        count = next((n for n, a in enumerate(turned) if a != letter), len(turned))
+        parts.extend({} for _ in range(count + 1 - len(parts)))
+        if count in (0, len(word)):
+            add_to(parts[count], () if count else word, c)
+            continue
+        # a^n b w = sum_k (-1)^k a^(n-k) shuffled with b (a^k shuffled with w)
+        first, rest = turned[count : count + 1], turned[count + 1 :]
+        for k in range(count + 1):
+            for w, n in shuffle((letter,) * k, rest).items():
+                add_to(parts[count - k], (first + w)[::step], c * (-n if k % 2 else n))  # type: ignore[operator]
+    return parts
+
+
+def from_indices(indices: Iterable[int]) -> Word:
+    """The word that abbreviated indices stand for.
+
+    >>> from_indices([2, -2, 0])
+    ('0', '1', '0', '-1', '0')
+    """
+    word: list[str] = []
+    for m in indices:
+        word += ["0"] * (abs(m) - 1) + ["0" if m == 0 else "1" if m > 0 else "-1"]
+    return tuple(word)
+
+
+def mzv_word(indices: Sequence[int]) -> tuple[int, Word]:
+    """(sign, word) with MZV(indices) = sign * H(word; 1)."""
+    sign = running = 1
+    signed = []
+    for m in indices:
+        running *= 1 if m > 0 else -1
+        sign *= running
+        signed.append(running * abs(m))
+    return sign, from_indices(signed)
+
+
+def lyndon_factors(word: Word) -> Iterator[Word]:
+    """The non-increasing Lyndon factors of a word (Duval), for the order of `LETTERS`."""
+    ranks = [LETTERS.index(a) for a in word]
+    start = 0
+    while start < len(word):
+        k, j = start, start + 1
+        while j < len(word) and ranks[k] <= ranks[j]:
+            k, j = start if ranks[k] < ranks[j] else k + 1, j + 1
+        while start <= k:
+            yield word[start : start + j - k]
+            start += j - k
+
+
+_HALF = fmpq(1, 2)
+TO_INTEGER: Mapping[str, Mapping[str, Any]] = {"+": {"1": 1, "-1": 1}, "-": {"1": 1, "-1": -1}}
+TO_PM: Mapping[str, Mapping[str, Any]] = {"1": {"+": _HALF, "-": _HALF}, "-1": {"+": _HALF, "-": -_HALF}}
+# H(word; -t) as words at t, if the word does not end in 0
+NEGATED: Mapping[str, Mapping[str, Any]] = {"1": {"-1": -1}, "-1": {"1": -1}, "+": {"+": -1}, "i+": {"i+": -1}}

@@ -1,0 +1,1 @@
+"""Certified numbers: values of words, array fits, and the route without words."""

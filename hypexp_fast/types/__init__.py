@@ -1,0 +1,1 @@
+"""Parameters of a pFq, its type, and the basis system of each gap."""
