@@ -1,0 +1,311 @@
+"""Exact coefficients: fractions of FLINT polynomials in atoms, in one normal form.
+
+Numerator and denominator are coprime, the denominator is monic and free of square roots, and radicals are reduced
+by their powers. Atoms may be dependent, as gamma(1/3) and gamma(2/3) are: equal forms are equal numbers, but a
+form that is not zero may still vanish.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpz
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.ring import RATIONALS, Radical, Ring, ring_of, union
+from hypexp_fast.base.tree import Node
+
+Rational: TypeAlias = int | fmpz | fmpq
+
+
+class Coefficient:
+    """num/den in `ring`; `den` is None for 1. Immutable by convention, so values are shared freely.
+
+    The constructor trusts its input to be in normal form; `fraction` brings it there.
+    """
+
+    __slots__ = ("_tree", "den", "num", "ring")
+
+    def __init__(self, ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
+        self.ring, self.num, self.den = ring, num, den
+        self._tree: Node | None = None
+
+    def into(self, ring: Ring) -> Coefficient:
+        """The same value in a ring that holds its atoms. Arithmetic within one ring is much the quickest."""
+        if ring is self.ring:
+            return self
+        den = None if self.den is None else ring.take(self.den, self.ring)
+        return Coefficient(ring, ring.take(self.num, self.ring), den)
+
+    @property
+    def atoms(self) -> tuple[Node, ...]:
+        """The atoms that occur."""
+        degrees = self.num.degrees()
+        if self.den is not None:
+            degrees = tuple(map(max, degrees, self.den.degrees()))
+        return tuple(atom for atom, degree in zip(self.ring.atoms, degrees) if degree > 0)
+
+    @property
+    def symbols(self) -> frozenset[str]:
+        return frozenset().union(*[atom.symbols for atom in self.atoms])
+
+    def trimmed(self) -> Coefficient:
+        """The same value in its smallest ring."""
+        return self.into(ring_of(self.atoms))
+
+    @property
+    def rational(self) -> fmpq | None:
+        """Its value, if it is a rational number."""
+        return self.num.leading_coefficient() if self.den is None and self.num.is_constant() else None
+
+    @property
+    def numerator(self) -> Coefficient:
+        return Coefficient(self.ring, self.num)
+
+    @property
+    def denominator(self) -> Coefficient:
+        return Coefficient(self.ring, self.ring.one if self.den is None else self.den)
+
+    def monomials(self) -> Iterator[tuple[fmpq, Coefficient]]:
+        """(number, monomial over the denominator) for each term of the numerator."""
+        for exponents, value in self.num.terms():
+            yield value, fraction(self.ring, self.ring.context.term(1, exponents), self.den)
+
+    def powers_of(self, atom: Node) -> dict[int, Coefficient]:
+        """{n: the coefficient of atom^n}, for an atom that is not in the denominator."""
+        position = self.ring.position.get(atom)
+        if position is None:
+            return {0: self} if self else {}
+        parts, rest, generator, n = {}, self.num, self.ring.context.gen(position), 0
+        while rest:
+            rest, part = divmod(rest, generator)
+            if part:
+                parts[n] = fraction(self.ring, part, self.den)
+            n += 1
+        return parts
+
+    def factors(self) -> tuple[fmpq, list[tuple[Coefficient, int]]]:
+        """(number, [(irreducible polynomial, exponent)]); each has coprime integers and a positive last term."""
+        unit, found = _factor(self.ring, self.num)
+        if self.den is not None:
+            below, divisors = _factor(self.ring, self.den)
+            return unit / below, [*found, *((p, -n) for p, n in divisors)]
+        return unit, found
+
+    @property
+    def tree(self) -> Node:
+        """Its canonical tree: the numerator expanded beside its common factor, the denominator factored."""
+        if self._tree is None:
+            self._tree = _tree(self, factored=False)
+        return self._tree
+
+    @property
+    def factored_tree(self) -> Node:
+        """A canonical tree in which a short numerator is factored too."""
+        return _tree(self, factored=True) if 2 < len(self.num) <= 40 and self.num.total_degree() <= 40 else self.tree
+
+    def __bool__(self) -> bool:
+        return bool(self.num)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Coefficient):
+            a, b = _together(self, other)
+            return a.num == b.num and (a.den is b.den if a.den is None or b.den is None else a.den == b.den)
+        return isinstance(other, Rational) and self.den is None and self.num == other
+
+    def __hash__(self) -> int:
+        return hash(self.tree)
+
+    def __repr__(self) -> str:
+        return repr(self.factored_tree)
+
+    def __neg__(self) -> Coefficient:
+        return Coefficient(self.ring, -self.num, self.den)
+
+    def __add__(self, other: Coefficient | Rational) -> Coefficient:
+        if not isinstance(other, Coefficient):
+            return Coefficient(self.ring, self.num + (other if self.den is None else self.den * other), self.den)
+        a, b = (self, other) if self.ring is other.ring else _together(self, other)
+        if a.den is None:
+            return Coefficient(a.ring, b.num + (a.num if b.den is None else a.num * b.den), b.den)
+        if b.den is None:
+            return Coefficient(a.ring, a.num + b.num * a.den, a.den)
+        if a.den == b.den:
+            return _cancel(a.ring, a.num + b.num, a.den)
+        common = a.den.gcd(b.den)
+        lift = b.den / common
+        return _cancel(a.ring, a.num * lift + b.num * (a.den / common), a.den * lift)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Coefficient | Rational) -> Coefficient:
+        return self + -other
+
+    def __rsub__(self, other: Rational) -> Coefficient:
+        return -self + other
+
+    def __mul__(self, other: Coefficient | Rational) -> Coefficient:
+        if not isinstance(other, Coefficient):
+            return Coefficient(self.ring, self.num * other, self.den if other else None)
+        if self.ring is not other.ring:
+            if other.ring is RATIONALS:
+                return self * other.num.leading_coefficient()
+            if self.ring is RATIONALS:
+                return other * self.num.leading_coefficient()
+            self, other = _together(self, other)
+        den = self.den if other.den is None else other.den if self.den is None else self.den * other.den
+        return fraction(self.ring, self.num * other.num, den)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Coefficient | Rational) -> Coefficient:
+        return self * (other if isinstance(other, Coefficient) else rational(other)).inverse()
+
+    def __rtruediv__(self, other: Rational) -> Coefficient:
+        return self.inverse() * other
+
+    def __pow__(self, n: int) -> Coefficient:
+        """The caller bounds n: FLINT aborts on a power that does not fit in memory."""
+        if n < 0:
+            return self.inverse() ** -n
+        if n > 2 and self.ring.relations:
+            half = self ** (n // 2)
+            return half * half * self if n % 2 else half * half
+        return fraction(self.ring, self.num**n, None if self.den is None else self.den**n)
+
+    def inverse(self) -> Coefficient:
+        if not self.num:
+            raise UndefinedError("division by an exact zero; remove it, or regulate the divisor")
+        ring, top, bottom = self.ring, self.denominator, self.numerator
+        for position, index, _, _ in ring.relations:
+            degree, root = int(bottom.num.degrees()[position]), ring.context.gen(position)
+            if degree > 0 and not bottom.num % root**degree:
+                partner = Coefficient(ring, root ** (index - degree))
+            elif degree > 0 and index == 2:
+                partner = Coefficient(ring, 2 * (bottom.num % root) - bottom.num)
+            else:
+                continue
+            top, bottom = top * partner, bottom * partner
+            if not bottom:
+                raise UnsupportedError(
+                    f"cannot divide by {self}: it vanishes for one choice of its roots; "
+                    "simplify the roots, or declare their symbols with positive="
+                )
+        num = top.num if bottom.den is None else top.num * bottom.den
+        return fraction(ring, num, bottom.num if top.den is None else bottom.num * top.den)
+
+
+def _together(a: Coefficient, b: Coefficient) -> tuple[Coefficient, Coefficient]:
+    ring = union(a.ring, b.ring)
+    return a.into(ring), b.into(ring)
+
+
+def _cancel(ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly) -> Coefficient:
+    common = num.gcd(den)
+    if not common.is_one():
+        num, den = num / common, den / common
+    lead = den.leading_coefficient()
+    if lead != 1:
+        num, den = num / lead, den / lead
+    return Coefficient(ring, num, None if den.is_one() else den)
+
+
+def fraction(ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> Coefficient:
+    """num/den in normal form, for a denominator without square roots."""
+    if ring.relations:
+        num, den = ring.reduce(num, den)
+    return Coefficient(ring, num) if den is None else _cancel(ring, num, den)
+
+
+def rational(value: Rational) -> Coefficient:
+    return Coefficient(RATIONALS, RATIONALS.context.constant(value))
+
+
+def atom(node: Node) -> Coefficient:
+    """A generator. The node must be in the form that `exact` gives it."""
+    ring = ring_of((node,))
+    return Coefficient(ring, ring.generator(node))
+
+
+def radical(radicand: Coefficient, index: int) -> Coefficient:
+    """The generator radicand^(1/index), on the principal branch."""
+    c = radicand.trimmed()
+    return atom(Radical(tree.power(c.factored_tree, fmpq(1, index)), index, c.ring, c.num, c.den))
+
+
+def common_ring(values: Iterable[Coefficient]) -> Ring:
+    rings = {c.ring for c in values}
+    return rings.pop() if len(rings) == 1 else ring_of(a for ring in rings for a in ring.atoms)
+
+
+def total(values: Iterable[Coefficient]) -> Coefficient:
+    """A sum by halves, so that rings and denominators stay small for as long as they can."""
+    level = list(values) or [ZERO]
+    while len(level) > 1:
+        level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
+    return level[0]
+
+
+def _primitive(poly: fmpq_mpoly) -> tuple[fmpq, fmpq_mpoly]:
+    """(number, polynomial with coprime integers and a positive last term)."""
+    values = poly.coeffs()
+    top, bottom = fmpz(0), fmpz(1)
+    for value in values:
+        top, bottom = top.gcd(value.p), bottom.lcm(value.q)
+    unit = fmpq(top if values[-1] > 0 else -top, bottom)
+    return unit, poly / unit
+
+
+def _factor(ring: Ring, poly: fmpq_mpoly) -> tuple[fmpq, list[tuple[Coefficient, int]]]:
+    unit, found = poly.factor()
+    factors = []
+    for factor, n in found:
+        scale, factor = _primitive(factor)
+        unit *= scale ** int(n)
+        factors.append((Coefficient(ring, factor), int(n)))
+    return unit, sorted(factors, key=lambda pair: (len(pair[0].num), str(pair[0].num).count("g"), pair[0].tree.key))
+
+
+@lru_cache(maxsize=512)
+def _divisors(ring: Ring, text: str) -> tuple[fmpq, list[tuple[Node, int]]]:
+    unit, factors = _factor(ring, fmpq_mpoly(text, ring.context))
+    return unit, [(p.tree, -n) for p, n in factors]
+
+
+def _atom_power(node: Node, n: Any) -> Node:
+    if node.head == "pow" and node.args[1].head == "number":
+        return tree.power(node.args[0], node.args[1].data * n)
+    return tree.power(node, n)
+
+
+def _tree(c: Coefficient, factored: bool) -> Node:
+    if (value := c.rational) is not None:
+        return tree.number(value)
+    atoms, shared = c.ring.atoms, c.num.term_content()
+    unit, rest = _primitive(c.num / shared)
+    parts: list[tuple[Node, Any]] = [(a, int(n)) for a, n in zip(atoms, shared.monomial(0)) if n]
+    if factored:
+        parts += [(p.tree, n) for p, n in _factor(c.ring, rest)[1]]
+    elif len(rest) > 1:
+        terms = [
+            tree.mul(value, *[_atom_power(a, n) for a, n in zip(atoms[::-1], exponents[::-1]) if n])
+            for exponents, value in rest.terms()
+        ]
+        parts.append((tree.add(*terms[::-1]), 1))
+    if c.den is not None:
+        below, divisors = _divisors(c.ring, str(c.den))
+        unit, parts = unit / below, parts + divisors
+    powers: dict[Node, Any] = {}  # sqrt(u) / u^2 is u^(-3/2)
+    for node, n in parts:
+        if isinstance(node, Radical) and node.args:
+            n, node = fmpq(n, node.index), node.args[0]
+        powers[node] = powers.get(node, 0) + n
+    return tree.mul(unit, *[tree.power(node, n) for node, n in powers.items()])
+
+
+ZERO, ONE = rational(0), rational(1)
+PI = atom(tree.PI)
+IMAGINARY = atom(Radical(tree.IMAGINARY, 2, RATIONALS, -RATIONALS.one, None))

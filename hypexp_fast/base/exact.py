@@ -1,0 +1,157 @@
+"""From a tree to its exact coefficient, and derivatives of both."""
+
+from __future__ import annotations
+
+from math import log10
+
+from flint import fmpq
+
+from hypexp_fast.base import gammas, powers, tree
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, Coefficient, atom, fraction, rational, total
+from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.powers import Names
+from hypexp_fast.base.tree import Node
+
+
+def unsided(node: Node) -> tuple[Node, int]:
+    """(z, side) of a function's argument; the side is 0 for a principal value."""
+    return (node.args[0], node.data) if node.head == "side" else (node, 0)
+
+
+def exact(node: Node, limits: Limits = DEFAULT_LIMITS, positive: Names = frozenset()) -> Coefficient:
+    """The value of a lowered tree. What is not algebra becomes an atom, with its arguments in normal form.
+
+    >>> x = tree.symbol("x")
+    >>> exact((1 - x) / (1 - tree.sqrt(x)) + tree.sqrt(8))
+    1 + sqrt(x) + 2*sqrt(2)
+    """
+    head = node.head
+    if head == "number":
+        limits.check("digits", int(node.data.height_bits() * log10(2)), "the length of a number")
+        return rational(node.data)
+    if not node.args:
+        return IMAGINARY if head == "I" else atom(node)
+    if head == "add":
+        return total(exact(arg, limits, positive) for arg in node.args)
+    if head == "mul":
+        product = ONE
+        for arg in node.args:
+            product = checked_product(product, exact(arg, limits, positive), limits)
+        return product
+    inner, side = unsided(node.args[0] if head == "pow" else node.args[-1])
+    z = exact(inner, limits, positive)
+    if head == "pow":
+        return powers.power(z, exact(node.args[1], limits, positive), limits, positive, side)
+    if head == "log":
+        return powers.log(z, positive, side)
+    if head == "exp":
+        return powers.exp(z, limits, positive)
+    if head in ("sin", "cos"):
+        return powers.sine(z if head == "sin" else z + PI / 2)
+    if head == "gamma":
+        return gammas.gamma(z, limits)
+    if head == "polygamma":
+        return gammas.polygamma(polygamma_order(node), z, limits)
+    if head == "zeta" and (n := z.tree.integer) is not None:
+        return gammas.zeta(n, limits)
+    if head == "abs" and (sign := powers.known_sign(z, positive)) is not None:
+        return z * sign
+    if head == "loggamma" and (gammas.is_pole(z) or (z.rational is not None and z.rational > 0)):
+        return powers.log(gammas.gamma(z, limits), positive)
+    if head in ("asin", "atan", "asinh", "atanh") and not z:
+        return z
+    if head in ("order", "pfq") or side:
+        raise UnsupportedError(f"{node} cannot stand inside a parameter or an argument; expand it on its own")
+    return atom(Node(head, (*node.args[:-1], z.factored_tree), node.data))
+
+
+def checked_product(a: Coefficient, b: Coefficient, limits: Limits) -> Coefficient:
+    """a * b, refused if it would be too large."""
+    limits.check("terms", len(a.num) * len(b.num) / 10, "the predicted size of a product of polynomials")
+    product = a * b
+    if product:
+        bits = product.num.leading_coefficient().height_bits()
+        limits.check("digits", int(bits * log10(2)), "the length of a number in a product")
+    return product
+
+
+def polygamma_order(node: Node) -> int:
+    n = node.args[0].integer
+    if n is None or n < 0:
+        raise UnsupportedError(f"the order of {node} is not 0, 1, 2, ...; give it a value with subs=")
+    return n
+
+
+def derivative(node: Node, name: str) -> Node:
+    """The derivative of a lowered tree by a symbol."""
+    if name not in node.symbols:
+        return tree.ZERO
+    if node.head == "symbol":
+        return tree.ONE
+    if node.head in ("add", "side"):
+        return tree.add(*[derivative(arg, name) for arg in node.args])
+    if node.head == "mul":
+        places = [n for n, arg in enumerate(node.args) if name in arg.symbols]
+        args = node.args
+        return tree.add(*[tree.mul(*args[:n], derivative(args[n], name), *args[n + 1 :]) for n in places])
+    if node.head == "pow":
+        base, exponent = node.args
+        result = exponent * base ** (exponent - 1) * derivative(base, name) if name in base.symbols else tree.ZERO
+        if name in exponent.symbols:
+            result += node * tree.call("log", base) * derivative(exponent, name)
+        return result
+    return _outer_derivative(node) * derivative(node.args[-1], name)
+
+
+def kernel(letter: str, t: Node) -> Node:
+    """The function that a word's letter stands for."""
+    if letter == "1/2":
+        return 1 / (t * tree.sqrt(1 - t**2))
+    if letter in ("0", "1", "-1"):
+        return 1 / (1 - int(letter) * t if letter != "0" else t)
+    return (2 if "+" in letter else 2 * t) / (1 + t**2 if "i" in letter else 1 - t**2)
+
+
+def _outer_derivative(node: Node) -> Node:
+    z, half = unsided(node.args[-1])[0], fmpq(-1, 2)
+    match node.head:
+        case "exp":
+            return node
+        case "log":
+            return 1 / z
+        case "sin":
+            return tree.call("cos", z)
+        case "cos":
+            return -tree.call("sin", z)
+        case "asin" | "acos":
+            return (1 - z**2) ** half * (1 if node.head == "asin" else -1)
+        case "asinh":
+            return (1 + z**2) ** half
+        case "acosh":
+            return (z - 1) ** half * (z + 1) ** half
+        case "atan" | "atanh":
+            return 1 / (1 + z**2 if node.head == "atan" else 1 - z**2)
+        case "gamma":
+            return node * tree.call("polygamma", 0, z)
+        case "loggamma":
+            return tree.call("polygamma", 0, z)
+        case "polygamma":
+            return tree.call("polygamma", node.args[0] + 1, z)
+        case "hpl" if node.data:
+            return kernel(node.data[0], z) * (tree.hpl(node.data[1:], node.args[0]) if node.data[1:] else 1)
+    raise UnsupportedError(f"the derivative of {node} is not available; replace it by a symbol or a value")
+
+
+def differentiate(c: Coefficient, name: str) -> Coefficient:
+    """The derivative of a coefficient by a symbol, through all its atoms."""
+    parts = []
+    for node in c.atoms:
+        if name in node.symbols:
+            n = c.ring.position[node]
+            if c.den is None:
+                partial = fraction(c.ring, c.num.derivative(n))
+            else:
+                partial = fraction(c.ring, c.num.derivative(n) * c.den - c.num * c.den.derivative(n), c.den * c.den)
+            parts.append(partial if node.head == "symbol" else partial * exact(derivative(node, name)))
+    return total(parts)

@@ -1,0 +1,146 @@
+"""Rewriting a tree in the few functions that the two routes expand.
+
+After `lower` these heads remain: number, symbol, add, mul, pow, I, pi, euler_gamma, catalan, exp, log, sin, cos,
+gamma, loggamma, polygamma, zeta, mzv, pfq, hpl (never the empty word), order, delta and plus; and, free of the
+regulator, abs and the six inverse trigonometric and hyperbolic functions. 1/gamma at an exact pole has become 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from itertools import product
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import IMAGINARY, ONE
+from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.exact import differentiate, exact
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.tree import Node, call, sqrt
+
+_I = tree.IMAGINARY
+
+_IDENTITIES: Mapping[str, Callable[..., Node]] = {
+    "tan": lambda z: call("sin", z) / call("cos", z),
+    "cot": lambda z: call("cos", z) / call("sin", z),
+    "sec": lambda z: 1 / call("cos", z),
+    "csc": lambda z: 1 / call("sin", z),
+    "sinh": lambda z: (call("exp", z) - call("exp", -z)) / 2,
+    "cosh": lambda z: (call("exp", z) + call("exp", -z)) / 2,
+    "tanh": lambda z: (call("exp", 2 * z) - 1) / (call("exp", 2 * z) + 1),
+    "coth": lambda z: (call("exp", 2 * z) + 1) / (call("exp", 2 * z) - 1),
+    "factorial": lambda z: call("gamma", z + 1),
+    "beta": lambda a, b: _gamma_ratio([a, b], [a + b]),
+    "incomplete_beta": lambda z, a, b: z**a / a * tree.pfq([a, 1 - b], [a + 1], z),
+}
+_LOGARITHMS: Mapping[str, Callable[[Node], Node]] = {
+    "asin": lambda z: -_I * call("log", _I * z + sqrt(1 - z**2)),
+    "acos": lambda z: tree.PI / 2 + _I * call("log", _I * z + sqrt(1 - z**2)),
+    "atan": lambda z: _I / 2 * (call("log", 1 - _I * z) - call("log", 1 + _I * z)),
+    "asinh": lambda z: call("log", z + sqrt(1 + z**2)),
+    "acosh": lambda z: call("log", z + sqrt(z - 1) * sqrt(z + 1)),
+    "atanh": lambda z: (call("log", 1 + z) - call("log", 1 - z)) / 2,
+}
+# dt/(t - a) for a = 1, -1, i, -i, in letters
+_G_LETTERS = (
+    (ONE, [("1", tree.number(-1))]),
+    (-ONE, [("-1", tree.ONE)]),
+    (IMAGINARY, [("i-", tree.HALF), ("i+", _I / 2)]),
+    (-IMAGINARY, [("i-", tree.HALF), ("i+", -_I / 2)]),
+)
+
+
+def lower(node: Node, regulator: str | None = None, limits: Limits = DEFAULT_LIMITS) -> Node:
+    def rule(node: Node) -> Node:
+        head, args = node.head, node.args
+        if head in ("number", "symbol", "add", "mul"):
+            return node
+        if head in _IDENTITIES:
+            return _IDENTITIES[head](*args)
+        if head in _LOGARITHMS and regulator in node.symbols:
+            return _LOGARITHMS[head](*args)
+        if head == "abs" and regulator in node.symbols:
+            raise UnsupportedError(f"{node} is not analytic in {regulator}; write it with the sign that you mean")
+        if head == "pow":
+            return _power(*args)
+        if head == "pochhammer":
+            return pochhammer(args[0], args[1], limits)
+        if head == "binomial":
+            n, k = args
+            if k.integer is not None and k.integer >= 0:
+                return pochhammer(n - k + 1, k, limits) / call("gamma", k + 1)
+            return _gamma_ratio([n + 1], [k + 1, n - k + 1])
+        if head in ("polylog", "nielsen"):
+            return _polylogarithm(node, limits)
+        if head == "G":
+            return _goncharov(node, limits)
+        if head in ("hpl", "mzv"):
+            weight = len(node.data) if head == "hpl" else sum(map(abs, node.data))
+            limits.check("order", weight, f"the weight of {head.upper()}")
+            return node if weight else tree.ONE
+        return node
+
+    return tree.transform(node, rule)
+
+
+def pochhammer(a: Node, n: Node, limits: Limits) -> Node:
+    if n.integer is None:
+        return _gamma_ratio([a + n], [a])
+    limits.check("shifts", abs(n.integer), f"the length of the Pochhammer symbol of {a}")
+    factors = tree.mul(*[a + k for k in range(min(n.integer, 0), max(n.integer, 0))])
+    return factors if n.integer >= 0 else 1 / factors
+
+
+def _gamma_ratio(above: list[Node], below: list[Node]) -> Node:
+    return tree.mul(*[call("gamma", z) for z in above], *[_power(call("gamma", z), tree.number(-1)) for z in below])
+
+
+def _is_infinite(node: Node) -> bool:
+    if node.head == "pow" and (node.args[1].integer or 0) > 0:
+        return _is_infinite(node.args[0])
+    return node.head == "gamma" and node.args[0].integer is not None and node.args[0].integer <= 0
+
+
+def _power(base: Node, exponent: Node) -> Node:
+    if base.head == "exp" and base.args[0] == tree.ONE:
+        return call("exp", exponent)
+    factors = base.args if base.head == "mul" else (base,)
+    if (exponent.integer or 0) < 0 and any(map(_is_infinite, factors)):
+        return 0 * tree.mul(*[f for f in factors if not _is_infinite(f)]) ** exponent
+    return tree.power(base, exponent)
+
+
+def _polylogarithm(node: Node, limits: Limits) -> Node:
+    *indices, z = node.args
+    whole = [index.integer for index in indices if index.integer is not None]
+    if len(whole) < len(indices) or (node.head == "nielsen" and (whole[0] < 0 or whole[1] < 1)):
+        raise UnsupportedError(f"the indices of {node} must be whole numbers, and positive for Nielsen's function")
+    limits.check("order", sum(map(abs, whole)), f"the weight of {node}")
+    if node.head == "polylog" and whole[0] <= 0:
+        x = exact(tree.symbol("x"))
+        c = x / (1 - x)
+        for _ in range(-whole[0]):
+            c = x * differentiate(c, "x")
+        return tree.substitute(c.tree, {"x": z})
+    zeros, ones = whole if node.head == "nielsen" else (whole[0] - 1, 1)
+    return tree.hpl(["0"] * zeros + ["1"] * ones, z)
+
+
+def _goncharov(node: Node, limits: Limits) -> Node:
+    """G(a; z) = G(a/c; z/c), which is a sum of words if each a/c is 0, +-1 or +-i."""
+    limits.check("order", len(node.args) - 1, "the weight of G")
+    letters, z = [exact(a, limits) for a in node.args[:-1]], node.args[-1]
+    if not letters:
+        return tree.ONE
+    scale = next((a for a in letters if a and a**4 != 1), ONE)
+    choices = []
+    for a in letters:
+        found = next((images for unit, images in _G_LETTERS if a == unit * scale), None) if a else [("0", tree.ONE)]
+        if found is None or (scale != 1 and not letters[-1]):
+            raise UnsupportedError(
+                f"the letters of {node} are outside our alphabets; they must be 0, +-1 and +-i, "
+                "or one multiple of these if the last is not 0"
+            )
+        choices.append(found)
+    limits.check("terms", 100 * 2 ** sum(len(c) - 1 for c in choices), f"the predicted work for {node}")
+    t = z if scale == 1 else z * scale.inverse().factored_tree
+    return tree.add(*[tree.mul(*[c for _, c in word], tree.hpl([a for a, _ in word], t)) for word in product(*choices)])

@@ -1,0 +1,184 @@
+"""Roots, logarithms and exponentials of coefficients, in one form each, on principal branches.
+
+A radicand or a logarithm splits only over what is known to be positive: primes, positive constants, the symbols
+named in `positive`, and polynomials in these with positive numbers. `side` is for a value on the negative axis:
+-1 takes it from below.
+"""
+
+from __future__ import annotations
+
+from math import log10, prod
+
+from flint import fmpq, fmpz
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, ZERO, Coefficient, atom, radical, rational, total
+from hypexp_fast.base.errors import UndefinedError
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.ring import Radical
+from hypexp_fast.base.tree import Node
+
+Names = frozenset[str]
+_HALF = fmpq(1, 2)
+
+
+def _is_positive(node: Node, positive: Names) -> bool:
+    if node.head == "symbol":
+        return node.data in positive
+    if isinstance(node, Radical):
+        return known_sign(Coefficient(node.below, node.num, node.den), positive) == 1
+    if node.head in ("exp", "log", "zeta", "gamma") and node.args[0].head == "number":
+        return node.head == "exp" or bool(node.args[0].data > (node.head != "gamma"))
+    return node.head in ("pi", "euler_gamma", "catalan")
+
+
+def known_sign(c: Coefficient, positive: Names) -> int | None:
+    """-1, 0 or 1 if the form of `c` shows its sign."""
+    if not c:
+        return 0
+    if not all(_is_positive(a, positive) for a in c.atoms):
+        return None
+    above, below = ({1 if value > 0 else -1 for value in p.num.coeffs()} for p in (c, c.denominator))
+    return above.pop() * below.pop() if len(above) == len(below) == 1 else None
+
+
+def split_positive(c: Coefficient, positive: Names) -> tuple[fmpq, list[tuple[Coefficient, int]], Coefficient]:
+    """(number, factors, rest) with c = number * prod(factor^n) * rest; all but the rest are positive."""
+    factors = []
+    if any(_is_positive(a, positive) for a in c.atoms):
+        factors = [(p, n) for p, n in c.factors()[1] if known_sign(p, positive) == 1]
+        c = c / prod((p**n for p, n in factors), start=ONE)
+    number = abs(c.num.coeffs()[-1] / c.denominator.num.coeffs()[-1])
+    return number, factors, c * (1 / number)
+
+
+def primes(value: fmpq) -> list[tuple[fmpz, int]]:
+    """The factors of a positive number. A large cofactor that resists a quick search stands as one more prime."""
+    found = []
+    for part, sign in (value.p, 1), (value.q, -1):
+        for p, n in part.factor() if part.bit_length() <= 100 else part.factor_smooth(16):
+            found.append((p, sign * int(n)))
+    return found
+
+
+def whole_power(c: Coefficient, n: int, limits: Limits) -> Coefficient:
+    """c^n, refused if it would be too large."""
+    if abs(n) > 1 and c and c * c not in (1, -1):
+        what, count = f"({c})^{tree.number(n)!r}", min(abs(n), 10**300)
+        for poly in c.num, c.denominator.num:
+            bits = max(value.height_bits() for value in poly.coeffs()) - 1 + len(poly).bit_length() - 1
+            limits.check("digits", count * max(bits, 1) * log10(2), f"the predicted length of the numbers in {what}")
+            by_degree = prod(count * int(d) + 1 for d in poly.degrees())
+            by_terms = int(fmpz.bin_uiui(count + len(poly) - 1, min(count, len(poly) - 1)))
+            size = min(by_degree, by_terms) * (1 + count * bits // 256)
+            limits.check("terms", size, f"the predicted size of {what}")
+    elif abs(n) > 4 and c:
+        n %= 4
+    return c ** (min(n, 1) if not c else n)
+
+
+def _root_power(base: Coefficient, exponent: fmpq, limits: Limits) -> Coefficient:
+    whole = int(exponent.floor())
+    part = exponent - whole
+    result = whole_power(base, whole, limits)
+    if not part:
+        return result
+    if part.q > 1000:  # FLINT's exponents are kept small
+        return result * atom(tree.power(base.factored_tree, part))
+    return result * radical(base, int(part.q)) ** int(part.p)
+
+
+def power(base: Coefficient, exponent: Coefficient, limits: Limits, positive: Names, side: int = 0) -> Coefficient:
+    """base^exponent."""
+    value = exponent.rational
+    if value is not None and value.q == 1:
+        return whole_power(base, int(value.p), limits)
+    if not base:
+        if known_sign(exponent, positive) != 1:
+            raise UndefinedError(f"0^({exponent}) has no value; keep the base symbolic, or make the exponent positive")
+        return ZERO
+    if side:
+        turn = exp(IMAGINARY * PI * exponent * side, limits, positive)
+        return turn * power(-base, exponent, limits, positive)
+    number, factors, rest = split_positive(base, positive)
+    result = exp(IMAGINARY * PI * exponent, limits, positive) if rest == -1 else ONE
+    bases = [(rational(p), fmpq(n)) for p, n in primes(number)] + [(p, fmpq(n)) for p, n in factors]
+    for p, n in bases if rest in (1, -1) else [*bases, (rest, fmpq(1))]:
+        node = p.tree
+        if p is not rest and node.head == "exp":
+            result *= exp(exponent * n * node.args[0].data, limits, positive)
+            continue
+        if p is not rest and len(p.atoms) == 1 and isinstance(root := p.atoms[0], Radical) and node == root:
+            p, n = Coefficient(root.below, root.num, root.den), n / root.index
+        for scale, monomial in (exponent * n).monomials():
+            if monomial == 1:
+                result *= _root_power(p, scale, limits)
+            else:
+                unit = atom(tree.power(p.factored_tree, (monomial / scale.q).tree))
+                result *= whole_power(unit, int(scale.p), limits)
+    return result
+
+
+def log_number(value: fmpq) -> Coefficient:
+    return total(atom(tree.call("log", p)) * n for p, n in primes(value))
+
+
+def log(c: Coefficient, positive: Names, side: int = 0) -> Coefficient:
+    """log(c), with the logarithms that remain as atoms."""
+    if not c:
+        raise UndefinedError("log(0) has no value; keep its argument symbolic, or regulate it")
+    if side:
+        return log(-c, positive) + IMAGINARY * PI * side
+    number, factors, rest = split_positive(c, positive)
+    for turn, unit in (0, ONE), (1, -ONE), (_HALF, IMAGINARY), (-_HALF, -IMAGINARY):
+        if rest == unit:
+            result = log_number(number) + IMAGINARY * PI * turn
+            break
+    else:
+        result = atom(tree.call("log", (rest * number).factored_tree))
+    for p, n in factors:
+        node = p.factored_tree
+        if node.head == "exp":
+            result += node.args[0].data * n
+        elif isinstance(root := p.atoms[0], Radical) and node == root:
+            result += log(Coefficient(root.below, root.num, root.den), positive) * fmpq(n, root.index)
+        else:
+            result += atom(tree.call("log", node)) * n
+    return result
+
+
+def exp(c: Coefficient, limits: Limits, positive: Names) -> Coefficient:
+    """exp(c), as a product over the terms of c."""
+    result = ONE
+    for scale, monomial in c.monomials():
+        if monomial == IMAGINARY * PI:
+            result *= sine(PI * (scale + _HALF)) + IMAGINARY * sine(PI * scale)
+        elif (node := monomial.tree).head == "log" and node.args[0].head == "number":
+            result *= power(rational(node.args[0].data), rational(scale), limits, positive)
+        else:
+            result *= whole_power(atom(tree.call("exp", (monomial / scale.q).tree)), int(scale.p), limits)
+    return result
+
+
+_SQUARED_SINES = {fmpq(1, 6): 1, fmpq(1, 4): 2, fmpq(1, 3): 3}  # 4 sin(pi r)^2
+
+
+def sine(c: Coefficient) -> Coefficient:
+    """sin(c), with c reduced by quarter turns; cos(c) is sine(c + pi/2)."""
+    turn = sum((scale for scale, monomial in c.monomials() if monomial == PI), fmpq(0))
+    rest = c - PI * turn
+    if rest and rest.num.coeffs()[-1] < 0:
+        return -sine(-c)
+    quarters = int((2 * turn).floor())
+    turn -= fmpq(quarters, 2)
+    sign = -1 if quarters % 4 > 1 else 1
+    if rest:
+        return atom(tree.call("cos" if quarters % 2 else "sin", (rest + PI * turn).factored_tree)) * sign
+    if quarters % 2:
+        turn = _HALF - turn
+    if turn in (0, _HALF):
+        return rational(2 * turn * sign)
+    if turn in _SQUARED_SINES:
+        square = _SQUARED_SINES[turn]
+        return (ONE if square == 1 else radical(rational(square), 2)) * fmpq(sign, 2)
+    return atom(tree.call("sin", (PI * turn).tree)) * sign

@@ -1,0 +1,121 @@
+"""Laurent series in the regulator that know how far they are exact."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+
+from flint import fmpq
+
+from hypexp_fast.base.coefficient import ONE, Coefficient, Rational
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.hpl import terms
+from hypexp_fast.hpl.align import alignment
+from hypexp_fast.hpl.arguments import Argument
+from hypexp_fast.hpl.terms import Terms
+
+
+class Series:
+    """sum(orders[k] * eps^k) + O(eps^(order + 1)). `orders` ascends and holds no zero; its arguments are aligned."""
+
+    def __init__(self, orders: Mapping[int, Terms], order: int) -> None:
+        self.orders = {k: orders[k] for k in sorted(orders) if k <= order and orders[k]}
+        self.order = order
+
+    @property
+    def valuation(self) -> int:
+        """The first power that is not known to vanish."""
+        return next(iter(self.orders), self.order + 1)
+
+    @cached_property
+    def arguments(self) -> frozenset[Argument]:
+        return frozenset().union(*map(terms.arguments_of, self.orders.values()))
+
+    def __getitem__(self, k: int) -> Terms:
+        return self.orders.get(k, {})
+
+    def truncate(self, order: int) -> Series:
+        return self if order >= self.order else Series(self.orders, order)
+
+    def shift(self, n: int) -> Series:
+        """Times eps^n."""
+        return Series({k + n: part for k, part in self.orders.items()}, self.order + n)
+
+    def map(self, function: Callable[[Terms], Terms]) -> Series:
+        """Apply a linear map to each order. If it brings new arguments, pass the result through `aligned`."""
+        return Series({k: function(part) for k, part in self.orders.items()}, self.order)
+
+    def scale(self, factor: Coefficient | Rational) -> Series:
+        return self.map(lambda part: terms.scale(part, factor))
+
+
+def constant(c: Coefficient, order: int) -> Series:
+    return Series({0: terms.constant(c)}, order)
+
+
+def aligned(*parts: Series) -> Sequence[Series]:
+    """The same series, with words that are one function written at one argument."""
+    arguments = frozenset().union(*[part.arguments for part in parts])
+    if len(arguments) < 2:
+        return parts
+    rule = alignment(arguments, [order for part in parts for order in part.orders.values()])
+    return parts if rule is None else [part.map(rule) for part in parts]
+
+
+def add(summands: Iterable[Series]) -> Series:
+    parts = list(summands)
+    order = min(part.order for part in parts)
+    gathered: dict[int, list[Terms]] = {}
+    for part in aligned(*[part.truncate(order) for part in parts]):
+        for k, value in part.orders.items():
+            gathered.setdefault(k, []).append(value)
+    return Series({k: terms.add(values) for k, values in gathered.items()}, order)
+
+
+def multiply(a: Series, b: Series, limits: Limits, order: int | None = None) -> Series:
+    """The product, as far as it is known but not beyond `order`."""
+    known = min(a.order + b.valuation, b.order + a.valuation)
+    order = known if order is None else min(order, known)
+    a, b = aligned(a.truncate(order - b.valuation), b.truncate(order - a.valuation))
+    pairs = [(i, j) for i in a.orders for j in b.orders if i + j <= order]
+    if a.arguments & b.arguments:
+        limits.check("terms", sum(terms.product_size(a[i], b[j]) for i, j in pairs), "the predicted size of a product")
+    else:
+        limits.check("terms", sum(len(a[i]) * len(b[j]) for i, j in pairs) / 4, "the predicted size of a product")
+    gathered: dict[int, list[Terms]] = {}
+    for i, j in pairs:
+        gathered.setdefault(i + j, []).append(terms.multiply(a[i], b[j]))
+    return Series({k: terms.add(values) for k, values in gathered.items()}, order)
+
+
+def _recurrence(small: Series, weight: Callable[[int, int], Coefficient | Rational], limits: Limits) -> Series:
+    """The series f with f_0 = 1 and f_n = sum_k weight(k, n) small_k f_(n-k)."""
+    found: dict[int, Terms] = {0: terms.constant(ONE)}
+    size = 0
+    for n in range(1, small.order + 1):
+        pairs = [(k, part, found[n - k]) for k, part in small.orders.items() if k <= n]
+        size += sum(terms.product_size(part, known) for _, part, known in pairs)
+        size += sum(len(part[()].num) * len(known[()].num) for _, part, known in pairs if () in part and () in known)
+        limits.check("terms", size, "the predicted size of a series")
+        found[n] = terms.add(terms.multiply(terms.scale(part, weight(k, n)), known) for k, part, known in pairs)
+    return Series(found, small.order)
+
+
+def exp(small: Series, limits: Limits) -> Series:
+    """exp(small), for a series that starts at eps^1 or later."""
+    return _recurrence(small, fmpq, limits)
+
+
+def power(small: Series, exponent: Coefficient | Rational, limits: Limits) -> Series:
+    """(1 + small)^exponent."""
+    return _recurrence(small, lambda k, n: (exponent + 1) * fmpq(k, n) - 1, limits)
+
+
+def taylor(small: Series, coefficient: Callable[[int], Coefficient], limits: Limits) -> Series:
+    """sum_n coefficient(n) * small^n."""
+    parts, term = [], constant(ONE, small.order)
+    for n in range(small.order // max(small.valuation, 1) + 1):
+        if n:
+            term = multiply(term, small, limits, small.order)
+        parts.append(term.scale(coefficient(n)))
+    return add(parts) if parts else Series({}, small.order)

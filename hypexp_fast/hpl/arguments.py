@@ -1,0 +1,78 @@
+"""The argument of a word: an alphabet at a point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from math import prod
+
+from hypexp_fast.base import powers, tree
+from hypexp_fast.base.coefficient import ONE, Coefficient, rational
+from hypexp_fast.base.exact import exact
+from hypexp_fast.base.limits import DEFAULT_LIMITS
+from hypexp_fast.base.powers import Names
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.alphabets import PLAIN, Alphabet
+
+Roots = tuple[Coefficient, Coefficient]
+
+
+class Argument:
+    """Words in `alphabet` at t(x). For a plain alphabet t = x, and `roots` is None.
+
+    `roots` holds a square root of x and the principal one of 1-x. `tree` is t as it is printed and evaluated.
+    """
+
+    __slots__ = ("_hash", "_t", "alphabet", "key", "roots", "tree", "x")
+
+    def __init__(self, alphabet: Alphabet, x: Coefficient, roots: Roots | None = None) -> None:
+        self.alphabet, self.x, self.roots = alphabet, x, roots
+        self._t: Coefficient | None = None
+        if alphabet.variable is None or roots is None:
+            self.tree, self._t, self.roots = x.factored_tree, x, None
+        else:
+            self.tree = alphabet.variable(x.factored_tree, roots[0].factored_tree, roots[1].factored_tree)
+            if not x.symbols and self.t.tree.size <= self.tree.size:
+                self.tree = self.t.tree
+        self.key: str = f"{self.tree.key} {alphabet.name}"
+        self._hash = hash(self.key)
+
+    @property
+    def t(self) -> Coefficient:
+        if self._t is None:
+            self._t = exact(self.tree)
+        return self._t
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Argument) and self.key == other.key)
+
+    def __lt__(self, other: Argument) -> bool:
+        return self.key < other.key
+
+    def __repr__(self) -> str:
+        return f"{self.alphabet.name} at {self.tree}"
+
+
+def roots_of(x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Roots:
+    """A square root of x, with squares taken out, and the root of 1-x; `side` is that of an x on its cut."""
+    half = rational(tree.HALF.data)
+    square = prod((p ** int(n / 2) for p, n in x.factors()[1] if abs(n) > 1), start=ONE) if x else ONE
+    root = square * powers.power(x / square**2, half, DEFAULT_LIMITS, positive)
+    return root, powers.power(1 - x, half, DEFAULT_LIMITS, positive, -side)
+
+
+def argument_at(alphabet: Alphabet, x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Argument:
+    return Argument(alphabet, x, None if alphabet.variable is None else roots_of(x, positive, side))
+
+
+def plain_alphabet(letters: Iterable[str]) -> Alphabet | None:
+    """The smallest plain alphabet with these letters, if they are of one kind."""
+    used = set(letters)
+    return next((alphabet for alphabet in PLAIN if used <= set(alphabet.letters)), None)
+
+
+def word_tree(argument: Argument, word: tuple[str, ...]) -> Node:
+    """H(word; t) as a tree."""
+    return Node("hpl", (argument.tree,), word)

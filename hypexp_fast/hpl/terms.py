@@ -1,0 +1,198 @@
+"""Sums of products of words, with exact coefficients: one order of an expansion.
+
+A key lists (argument, word) pairs, sorted by argument; the key () is the term without words. Stored words are never
+empty and never end in 0: log(u) is held as -H(1; 1-u). Zero coefficients are never stored. Equal coefficients are
+often one object, so work is cached by identity. A `Terms` is never changed once it is handed on.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping
+from math import comb, prod
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import ONE, Coefficient, Rational, total
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.arguments import Argument, word_tree
+from hypexp_fast.hpl.words import LETTERS, Word, add_to, shuffle
+
+Key = tuple[tuple[Argument, Word], ...]
+Terms = Mapping[Key, Coefficient]
+Words = Mapping[Word, Coefficient]
+
+_RANK = {letter: n for n, letter in enumerate(LETTERS)}
+
+
+class _Items(ItemsView[Key, Coefficient]):
+    _mapping: Listing
+
+    def __iter__(self) -> Iterator[tuple[Key, Coefficient]]:
+        argument = self._mapping.argument
+        return ((((argument, word),) if word else (), c) for word, c in self._mapping.words.items())
+
+
+class Listing(Terms):
+    """Terms in one argument, held compactly as `words`, in which the empty word may occur.
+
+    `shared` lists the distinct coefficient objects. If `streamed` is set, `words` is no dict: its items come in
+    canonical order, are made as they are read, and are too many to keep.
+    """
+
+    def __init__(self, argument: Argument, words: Words, shared: list[Coefficient], streamed: bool = False) -> None:
+        self.argument, self.words, self.shared, self.streamed = argument, words, shared, streamed
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __iter__(self) -> Iterator[Key]:
+        return (key for key, _ in self.items())
+
+    def __getitem__(self, key: Key) -> Coefficient:
+        if len(key) > 1 or (key and key[0][0] != self.argument):
+            raise KeyError(key)
+        return self.words[key[0][1] if key else ()]
+
+    def items(self) -> ItemsView[Key, Coefficient]:
+        return _Items(self)
+
+
+def key_of(argument: Argument, word: Word) -> Key:
+    return ((argument, word),) if word else ()
+
+
+def in_argument(argument: Argument, words: Words) -> dict[Key, Coefficient]:
+    return {key_of(argument, word): c for word, c in words.items()}
+
+
+def constant(c: Coefficient) -> dict[Key, Coefficient]:
+    return {(): c} if c else {}
+
+
+def arguments_of(terms: Terms) -> set[Argument]:
+    if isinstance(terms, Listing):
+        return {terms.argument} if len(terms) > (() in terms.words) else set()
+    return {argument for key in terms for argument, _ in key}
+
+
+def coefficients_of(terms: Terms) -> list[Coefficient]:
+    """The distinct coefficient objects."""
+    return terms.shared if isinstance(terms, Listing) else list({id(c): c for c in terms.values()}.values())
+
+
+def ordered(terms: Terms) -> Iterable[tuple[Key, Coefficient]]:
+    """The terms in canonical order: by weight, then by argument, then by word, read from its innermost letter."""
+    if isinstance(terms, Listing) and terms.streamed:
+        return terms.items()
+
+    def rank(item: tuple[Key, Coefficient]) -> tuple[int, list[tuple[str, int, bytes]]]:
+        parts = [(argument.key, len(word), bytes(map(_RANK.__getitem__, word))[::-1]) for argument, word in item[0]]
+        return sum([part[1] for part in parts]), parts
+
+    return sorted(terms.items(), key=rank)
+
+
+def map_coefficients(terms: Terms, function: Callable[[Coefficient], Coefficient]) -> Terms:
+    images = {id(c): function(c) for c in coefficients_of(terms)}
+    if isinstance(terms, Listing):
+        words = {word: image for word, c in terms.words.items() if (image := images[id(c)])}
+        return Listing(terms.argument, words, [c for c in images.values() if c])
+    return {key: image for key, c in terms.items() if (image := images[id(c)])}
+
+
+def scale(terms: Terms, factor: Coefficient | Rational) -> Terms:
+    return terms if factor == 1 else map_coefficients(terms, lambda c: c * factor)
+
+
+def add(summands: Iterable[Terms]) -> Terms:
+    """The sum of terms whose arguments are aligned, see hpl/align.py."""
+    parts = [terms for terms in summands if terms]
+    if len(parts) == 1:
+        return parts[0]
+    gathered: dict[Key, list[Coefficient]] = {}
+    for terms in parts:
+        for key, c in terms.items():
+            gathered.setdefault(key, []).append(c)
+    sums: dict[tuple[int, ...], Coefficient] = {}
+    result = {}
+    for key, values in gathered.items():
+        identity = tuple(map(id, values))
+        if identity not in sums:
+            sums[identity] = total(values)
+        if value := sums[identity]:
+            result[key] = value
+    return result
+
+
+def multiply_keys(a: Key, b: Key) -> list[tuple[Key, int]]:
+    """A product of keys as a sum of keys: words in one argument multiply by shuffle."""
+    if not a or not b:
+        return [(a or b, 1)]
+    (first, u), (second, v) = a[0], b[0]
+    if first == second:
+        rest = multiply_keys(a[1:], b[1:])
+        return [(((first, w), *key), m * n) for w, m in shuffle(u, v).items() for key, n in rest]
+    if second < first:
+        a, b = b, a
+    return [((a[0], *key), n) for key, n in multiply_keys(a[1:], b)]
+
+
+def multiply(a: Terms, b: Terms) -> Terms:
+    """The product of terms whose arguments are aligned."""
+    for terms, other in (a, b), (b, a):
+        if len(other) == 1 and () in other:
+            return scale(terms, other[()])
+    products: dict[tuple[int, int, int], Coefficient] = {}
+    result: dict[Key, Coefficient] = {}
+    right = list(b.items())
+    for key, c in a.items():
+        for other_key, d in right:
+            identity = id(c), id(d), 1
+            if identity not in products:
+                products[identity] = c * d
+            for joined, n in multiply_keys(key, other_key):
+                multiple = id(c), id(d), n
+                if multiple not in products:
+                    products[multiple] = products[identity] * n
+                add_to(result, joined, products[multiple])
+    return result
+
+
+def product_size(a: Terms, b: Terms) -> int:
+    """An estimate of the number of terms that `multiply` forms."""
+    if min(len(a), len(b)) <= 1 and (() in a or () in b):
+        return len(a) * len(b)
+
+    def shapes(terms: Terms) -> Counter[tuple[tuple[Argument, int, bool], ...]]:
+        return Counter(tuple((argument, len(word), len(set(word)) == 1) for argument, word in key) for key in terms)
+
+    size = 0
+    right = shapes(b).items()
+    for shape, count in shapes(a).items():
+        weights = {argument: (weight, uniform) for argument, weight, uniform in shape}
+        for other, other_count in right:
+            pairs = [(n, *weights[argument], uniform) for argument, n, uniform in other if argument in weights]
+            size += (
+                count * other_count * prod(1 if u and v else min(comb(m + n, n), 3 ** (m + n)) for n, m, u, v in pairs)
+            )
+    return size
+
+
+def by_argument(terms: Terms, argument: Argument) -> dict[Key, Words]:
+    """{the other words of a key: the sum of words in `argument` that multiplies them}."""
+    if isinstance(terms, Listing) and terms.argument == argument:
+        return {(): terms.words}
+    groups: dict[Key, dict[Word, Coefficient]] = {}
+    for key, c in terms.items():
+        word = next((w for a, w in key if a == argument), ())
+        groups.setdefault(tuple(pair for pair in key if pair[0] != argument) if word else key, {})[word] = c
+    return dict(groups)
+
+
+def replace_words(terms: Terms, argument: Argument, rule: Callable[[Words], Terms]) -> Terms:
+    """Apply a linear `rule` to the words in one argument. It must return words at aligned arguments."""
+    return add(multiply(rule(words), {rest: ONE}) for rest, words in by_argument(terms, argument).items())
+
+
+def terms_tree(terms: Terms) -> Node:
+    return tree.add(*[tree.mul(c.tree, *[word_tree(*pair) for pair in key]) for key, c in ordered(terms)])

@@ -1,0 +1,136 @@
+"""Certified values of sums of words with exact coefficients: the route through words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import acb, fmpq, fmpq_mpoly
+
+from hypexp_fast.base.coefficient import ONE, Coefficient
+from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.ring import Ring
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl import alphabets, terms
+from hypexp_fast.hpl.align import relettered
+from hypexp_fast.hpl.arguments import Argument
+from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.hpl.words import Word
+from hypexp_fast.numeric.point import Sides, Values
+from hypexp_fast.numeric.values import ball, certify, real_sign
+from hypexp_fast.numeric.words import word_values
+
+
+class SingularPoint(UndefinedError):
+    """Single terms are infinite at the point. Their sum may still have a limit there."""
+
+
+def without_half(part: Terms) -> Terms:
+    """The same sum, with an argument that has the letter 1/2 lifted to tau."""
+    for argument in terms.arguments_of(part):
+        if argument.alphabet is alphabets.Y and any("1/2" in word for key in part for a, word in key if a == argument):
+            target = Argument(alphabets.TAU, argument.x, argument.roots)
+            rule = lambda words, target=target: relettered(words, target, alphabets.lift("y", "tau"))  # noqa: E731
+            part = terms.replace_words(part, argument, rule)
+    return part
+
+
+def side_of_variable(argument: Argument, letters: set[str], t: Coefficient, sides: Sides, at: Values) -> int:
+    """The side of an argument's variable, whose value at the point is t, if that lies on one of its real cuts."""
+    if argument.roots:
+        x = argument.x.factored_tree
+        if not argument.alphabet.turn or not sides.on_cut(sides.pin(1 - x, at)):
+            return 0
+        return -(sides.of(1 - x, at) or 1) * argument.alphabet.turn * real_sign(t.tree)
+    if not sides:
+        return 0
+    for sign, singular in (-1, {"1", "+", "-"}), (1, {"-1", "+", "-"}):
+        if letters & singular and sides.on_cut((1 + t * sign).tree):
+            return sign * sides.of(1 + sign * argument.tree, at)
+    if letters & {"i+", "i-"} and argument.x.symbols and sides.on_cut((1 + t * t).tree):
+        raise UnsupportedError(f"{argument.tree} lies on a cut of the letters i+ and i-, which side= does not reach")
+    return 0
+
+
+class _Point:
+    """Everything that is exact about a point, kept while the precision rises."""
+
+    def __init__(self, sides: Sides, at: Values, limits: Limits) -> None:
+        self.sides, self.at, self.limits = sides, at, limits
+        self.atoms: dict[Node, Coefficient] = {}
+        self.rationals: dict[Ring, dict[str | int, fmpq]] = {}
+
+    def exact(self, node: Node) -> Coefficient:
+        try:
+            return exact(self.sides.pin(node, self.at), self.limits)
+        except UndefinedError as error:
+            if "side" in str(error):
+                raise
+            raise SingularPoint(f"{node} is singular at this point: {error}") from None
+
+    def prepare(self, c: Coefficient) -> tuple[Ring, fmpq_mpoly, fmpq_mpoly | None]:
+        """The numerator and denominator, with the atoms that are rational here put in."""
+        known = self.rationals.setdefault(c.ring, {})
+        for node in c.atoms:
+            if node not in self.atoms:
+                self.atoms[node] = self.exact(node)
+            if (value := self.atoms[node].rational) is not None:
+                known[c.ring.position[node]] = value
+        den = None if c.den is None else c.den.subs(known)  # type: ignore[arg-type]
+        if den is not None and not (den if den.is_constant() else self.exact(c.denominator.tree)):
+            raise SingularPoint(f"the denominator {c.denominator} vanishes at this point")
+        return c.ring, c.num.subs(known), den  # type: ignore[arg-type]
+
+
+def _polynomial(poly: fmpq_mpoly, atoms: Sequence[Node], values: dict[Node, acb]) -> acb:
+    result = acb(0)
+    for exponents, number in poly.terms():
+        term = acb(number)
+        for node, n in zip(atoms, exponents):
+            if n:
+                term *= values[node] ** n
+        result += term
+    return result
+
+
+def evaluate(orders: Sequence[Terms], at: Values, sides: Sides, digits: int, limits: Limits) -> list[acb]:
+    """Each sum at a point that gives all its symbols values. Raises SingularPoint where a term is infinite."""
+    orders = [without_half(part) for part in orders]
+    point = _Point(sides, at, limits)
+    coefficients = {id(c): point.prepare(c) for part in orders for c in terms.coefficients_of(part)}
+    words: dict[Argument, set[Word]] = {}
+    for part in orders:
+        for key in part:
+            for argument, word in key:
+                words.setdefault(argument, set()).add(word)
+    variables = {}
+    for argument, held in words.items():
+        t = point.exact(argument.tree)
+        if argument.x.symbols and t**4 == 1 and {word[0] for word in held} & _divergent_letters(t):
+            raise SingularPoint(f"words at {argument.tree} diverge at this point")
+        variables[argument] = t.tree, side_of_variable(argument, set().union(*held), t, sides, at)
+
+    def compute() -> dict[int, acb]:
+        atoms = {node: ball(value.tree) for node, value in point.atoms.items()}
+        numbers = {}
+        for identity, (ring, num, den) in coefficients.items():
+            value = _polynomial(num, ring.atoms, atoms)
+            numbers[identity] = value if den is None else value / _polynomial(den, ring.atoms, atoms)
+        values = {a: word_values(words[a], ball(t), side) for a, (t, side) in variables.items()}
+        sums = {}
+        for n, part in enumerate(orders):
+            result = acb(0)
+            for key, c in part.items():
+                term = numbers[id(c)]
+                for argument, word in key:
+                    term *= values[argument][word]
+                result += term
+            sums[n] = result
+        return sums
+
+    return list(certify(compute, digits, limits).values())
+
+
+def _divergent_letters(t: Coefficient) -> set[str]:
+    return {"1", "+", "-"} if t == ONE else {"-1", "+", "-"} if t == -ONE else {"i+", "i-"}

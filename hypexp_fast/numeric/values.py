@@ -1,0 +1,185 @@
+"""Balls for trees without symbols, and the loop that raises the precision until digits are certain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from math import ceil, log2
+from typing import TypeVar
+
+from flint import acb, arb, fmpq
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact, unsided
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.precision import precision
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl import alphabets
+from hypexp_fast.hpl.words import map_letters, mzv_word
+from hypexp_fast.numeric.words import word_values
+
+K = TypeVar("K")
+
+_CONSTANTS: Mapping[str, Callable[[], acb]] = {
+    "I": lambda: acb(0, 1),
+    "pi": acb.pi,
+    "euler_gamma": lambda: acb(arb.const_euler()),
+    "catalan": lambda: acb(arb.const_catalan()),
+}
+_METHODS = ("exp", "sin", "cos", "gamma", "zeta", "asin", "acos", "atan", "asinh", "acosh", "atanh")
+
+
+def ball(node: Node) -> acb:
+    """The value of a lowered tree without symbols or pFq, at the precision in force. Real values stay exactly real."""
+    head = node.head
+    if head == "number":
+        return acb(node.data)
+    if head in _CONSTANTS:
+        return _CONSTANTS[head]()
+    if head == "add":
+        return sum(map(ball, node.args), acb(0))
+    if head == "mul":
+        product = acb(1)
+        for arg in node.args:
+            product *= ball(arg)
+        return product
+    if head == "mzv":
+        sign, word = mzv_word(node.data)
+        return sign * word_values([word], acb(1))[word]
+    if head == "symbol":
+        raise UndefinedError(f"the symbol {node} has no value; give it one, as in at={{{node.data!r}: '1/3'}}")
+    inner, side = unsided(node.args[0] if head == "pow" else node.args[-1])
+    z = ball(inner)
+    if head in _METHODS:
+        return acb(getattr(z, head)())
+    if head == "abs":
+        return acb(abs(z))
+    if head == "loggamma":
+        return z.lgamma()
+    if head == "polygamma":
+        return z.polygamma(ball(node.args[0]))
+    if head == "log":
+        return (-z).log() + acb(0, side) * acb.pi() if side else z.log()
+    if head == "pow":
+        return _power(z, node.args[1], side)
+    if head == "hpl":
+        return _word(node, z, side)
+    raise UnsupportedError(f"{node} has no numerical value here; integrate distributions first, and expand any pFq")
+
+
+def _power(z: acb, exponent: Node, side: int) -> acb:
+    if exponent.integer is not None:
+        return z**exponent.integer
+    if side:
+        return _power(-z, exponent, 0) * (side * ball(exponent)).exp_pi_i()
+    if exponent.head == "number" and exponent.data.q == 2:
+        return z.sqrt() ** int(exponent.data.p)
+    return z ** ball(exponent)
+
+
+def _word(node: Node, t: acb, side: int) -> acb:
+    word = node.data
+    if "1/2" not in word:
+        return word_values([word], t, side)[word]
+    if word[-1] in ("0", "1/2") or not set(word) <= set(alphabets.Y.letters):
+        raise UnsupportedError(f"{node} mixes the letter 1/2 with integer letters, or diverges at 0; rewrite it")
+    square = 1 - t * t
+    root = square.sqrt()
+    if square.imag.is_zero() and square.real < 0:
+        root *= -(side or (-1 if t.real > 0 else 1)) * (1 if t.real > 0 else -1)
+    words = map_letters({word: exact(tree.ONE)}, alphabets.lift("y", "tau"))
+    values = word_values(words, acb(0, -1) * t / (1 + root))
+    return sum((ball(c.tree) * values[w] for w, c in words.items()), acb(0))
+
+
+def check_digits(digits: int, limits: Limits) -> None:
+    if not isinstance(digits, int) or isinstance(digits, bool) or digits < 1:
+        raise HypExpError(f"digits={digits!r} is not a number of digits; give a whole number, 1 or more")
+    limits.check("digits", digits, "the number of digits")
+
+
+def certify(compute: Callable[[], Mapping[K, acb]], digits: int, limits: Limits = DEFAULT_LIMITS) -> dict[K, acb]:
+    """Call `compute` at rising precision until each ball has `digits` certain digits.
+
+    No precision can show that a value is 0. A ball that still holds 0 is accepted once its radius is below
+    10^-(4 digits + 200), so only values smaller than that come with an absolute error in place of a relative one.
+    """
+    check_digits(digits, limits)
+    wanted, tiny = ceil(digits * log2(10)) + 2, ceil((4 * digits + 200) * log2(10))
+    bits, most = wanted + 40, ceil(4 * max(limits.digits, digits) * log2(10)) + 4 * tiny
+    hopeless = 0
+    while True:
+        with precision(bits):
+            values = dict(compute())
+            missing = [_missing_bits(value, wanted, tiny) for value in values.values()]
+        if not any(missing):
+            return values
+        hopeless += None in missing
+        if hopeless > 5:
+            raise UndefinedError(
+                "the value stays infinite or undefined at every precision: the point is singular, or a divisor is 0; "
+                "move the point, or simplify the expression"
+            )
+        if bits > most:
+            raise LimitError(
+                f"{digits} digits are not certain at a working precision of {bits} bits, the most that the limit "
+                f"digits={limits.digits} allows; the point may lie on a cut in disguise; simplify it, or raise the limit"
+            )
+        bits += max(min(bits if n is None else n + 32, 3 * bits) for n in missing)
+        bits += bits // 8
+
+
+def _missing_bits(value: acb, wanted: int, tiny: int) -> int | None:
+    if not value.is_finite():
+        return None
+    if value.is_exact():
+        return 0
+    if not value.contains(0):
+        return max(wanted - value.rel_accuracy_bits(), 0)
+    mantissa, exponent = value.rad().upper().man_exp()
+    return max(int(exponent) + mantissa.bit_length() + tiny, 0)
+
+
+def value(node: Node, digits: int, limits: Limits = DEFAULT_LIMITS) -> acb:
+    """`digits` certain digits of any tree without symbols or pFq."""
+    lowered = tree.transform(lower(node, None, limits), lambda n: _settled(n, limits))
+    return certify(lambda: {0: ball(lowered)}, digits, limits)[0]
+
+
+def _settled(node: Node, limits: Limits) -> Node:
+    """An HPL with its argument in normal form, so that a real one is seen to be real."""
+    return tree.hpl(node.data, exact(node.args[0], limits).tree) if node.head == "hpl" else node
+
+
+def _decide(node: Node, test: Callable[[acb], K | None]) -> K | None:
+    for bits in 64, 256, 1024, 4096, 16384:
+        with precision(bits):
+            if (answer := test(ball(node))) is not None:
+                return answer
+    return None
+
+
+def real_sign(node: Node) -> int:
+    """The sign of the real part; 0 if no precision tells it from zero."""
+    return _decide(node, lambda z: 1 if z.real > 0 else -1 if z.real < 0 else 0 if z.real.is_zero() else None) or 0
+
+
+def is_negative(node: Node) -> bool:
+    """Whether a number, best in its normal form, lies on the negative real axis."""
+
+    def test(z: acb) -> bool | None:
+        if z.is_finite() and (z.real >= 0 or not z.imag.contains(0)):
+            return False
+        return True if z.real < 0 and z.imag.is_zero() else None
+
+    answer = _decide(node, test)
+    if answer is None:
+        raise UnsupportedError(f"cannot tell whether {node} lies on the negative axis, where a cut is; simplify it")
+    return answer
+
+
+def is_nonzero(node: Node) -> bool:
+    """Whether a tree is provably not the zero function. Its symbols are tried at a generic positive point."""
+    point = {name: tree.number(fmpq(89 + 26 * n, 311 + 28 * n)) for n, name in enumerate(sorted(node.symbols))}
+    return bool(_decide(tree.substitute(node, point), lambda z: (z.is_finite() and not z.contains(0)) or None))
