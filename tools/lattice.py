@@ -14,8 +14,8 @@ from hypexp_fast.hpl.constant_tables import Layer, Monomial
 from hypexp_fast.hpl.words import Word
 from hypexp_fast.numeric.words import word_values
 
-SEARCH_BITS = 800
-CHECK_BITS = 3400
+SEARCH_BITS = (400, 800, 1200)  # tried in turn: most relations are short
+CHECK_BITS = 4000
 _GUARD_BITS = 100
 
 
@@ -56,15 +56,15 @@ def relation(numbers: Sequence[acb]) -> list[fmpz] | None:
 
     Each number is real or purely imaginary, so the search runs on the sum of the two parts.
     """
-    column = [((z.real + z.imag) * 2**SEARCH_BITS).mid().floor().unique_fmpz() for z in numbers]
-    lattice = fmpz_mat([[*(int(j == k) for j in range(len(numbers))), x] for k, x in enumerate(column)])
-    found: list[fmpz] = lattice.lll().tolist()[0][:-1]
-    residue = abs(sum((z * n for z, n in zip(numbers, found)), acb(0)))
-    if not residue < arb(2) ** -CHECK_BITS:
-        return None
-    if not found[-1]:
-        raise ArithmeticError(f"the monomials are not independent: {found}")
-    return found
+    for bits in SEARCH_BITS:
+        column = [((z.real + z.imag) * 2**bits).mid().floor().unique_fmpz() for z in numbers]
+        lattice = fmpz_mat([[*(int(j == k) for j in range(len(numbers))), x] for k, x in enumerate(column)])
+        found: list[fmpz] = lattice.lll().tolist()[0][:-1]
+        if abs(sum((z * n for z, n in zip(numbers, found)), acb(0))) < arb(2) ** -CHECK_BITS:
+            if not found[-1]:
+                raise ArithmeticError(f"the monomials are not independent: {found}")
+            return found
+    return None
 
 
 def solve(
