@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
 from math import prod
+from operator import add
 from typing import Any
 
 from flint import fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
@@ -14,8 +15,8 @@ from flint import fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
 from hypexp_fast.base.coefficient import ONE, Coefficient, Rational, common_ring, fraction, total
 from hypexp_fast.base.exact import exact
 from hypexp_fast.hpl.constant_basis import Table
-from hypexp_fast.hpl.constant_tables import load
-from hypexp_fast.hpl.words import Word, map_letters
+from hypexp_fast.hpl.constant_tables import all_words, load
+from hypexp_fast.hpl.words import LETTERS, Word, map_letters
 
 Images = Mapping[str, Mapping[str, Any]]
 Group = tuple[Coefficient, list[Word]]  # words of one weight that share a coefficient
@@ -29,19 +30,18 @@ class View:
     letters: frozenset[str]
     images: Images = field(default_factory=dict)
 
-    def holds(self, weight: int, letters: set[str]) -> bool:
-        return weight <= self.table.weight and letters <= self.letters
-
     def add_up(self, weight: int, groups: Sequence[Group]) -> Coefficient:
         """The sum of coefficient * H(word), in the table's basis."""
         denominator, rows = _integer_rows(self, weight)
-        numbers, others = fmpq_poly(), []
+        over: defaultdict[fmpz, fmpz_poly] = defaultdict(fmpz_poly)  # the rational part, by denominator
+        others, row_of = [], rows.__getitem__
         for c, words in groups:
-            row = sum(map(rows.__getitem__, words[1:]), rows[words[0]])
+            row = reduce(add, map(row_of, words))
             if (number := c.rational) is not None:
-                numbers += fmpq_poly(row) * number
+                over[number.q] += row * number.p
             elif row:
                 others.append((c, row))
+        numbers = sum((fmpq_poly(row, q) for q, row in over.items()), fmpq_poly())
         monomials = _monomials(self.table, weight)
         ring = common_ring([*monomials[:1], *(c for c, _ in others)])
         basis = [monomial.into(ring).num for monomial in monomials]
@@ -65,9 +65,9 @@ def _integer_rows(view: View, weight: int) -> tuple[fmpz, Mapping[Word, fmpz_pol
     if view.images:  # coefficients change by the map of letters, so values change by its transpose
         images = {a: view.images.get(a, {a: 1}) for a in view.letters}
         rows = map_letters(rows, {b: {a: to[b] for a, to in images.items() if b in to} for b in view.table.letters})
+        rows = {w: rows.get(w, fmpq_poly()) for w in all_words(tuple(sorted(view.letters, key=LETTERS.index)), weight)}
     denominator = reduce(fmpz.lcm, (row.denom() for row in rows.values()), fmpz(1))
-    scaled = {word: row.numer() * (denominator // row.denom()) for word, row in rows.items()}
-    return denominator, defaultdict(fmpz_poly, scaled)  # the map drops zero rows
+    return denominator, {word: row.numer() * (denominator // row.denom()) for word, row in rows.items()}
 
 
 @lru_cache(maxsize=32)

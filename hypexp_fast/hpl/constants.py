@@ -16,19 +16,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import comb
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import IMAGINARY, ONE, Coefficient, atom, total
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, Coefficient, atom, rational, total
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.hpl.constant_basis import ALTERNATING, FOURTH, SIXTH, ZETA
 from hypexp_fast.hpl.constant_sums import Group, Images, View
-from hypexp_fast.hpl.words import LETTERS, NEGATED, TO_INTEGER, TO_PM, Word, extract, map_letters
+from hypexp_fast.hpl.words import LETTERS, NEGATED, TO_INTEGER, TO_PM, C, Word, extract, map_letters
 
 Terms = dict[Word, Coefficient]
 Reduced = tuple[Coefficient, Terms]
@@ -134,17 +134,17 @@ def _reduce(terms: Terms, point: _Point, limits: Limits) -> Reduced | None:
     parts, left = [terms.pop(())] if () in terms else [], {}
     for weight, groups in _groups(terms).items():
         letters = set().union(*[word for _, words in groups for word in words])
-        if view := next((view for view in point.views if view.holds(weight, letters)), None):
+        views = [view for view in point.views if weight <= view.table.weight]
+        if view := next((view for view in views if letters <= view.letters), None):
             parts.append(view.add_up(weight, groups))
             continue
         batch = {word: c for c, words in groups for word in words}
         if point is _AT_ONE:
             batch = _regularised(batch, weight, limits)
-        elif weight <= point.views[0].table.weight:
+        elif views:
             batch = map_letters(batch, point.respell)
-        for view in point.views:
-            held = {word: batch.pop(word) for word in list(batch) if view.holds(weight, set(word))}
-            if held:
+        for view in views:
+            if held := {word: batch.pop(word) for word in list(filter(view.letters.issuperset, batch))}:
                 parts.append(view.add_up(weight, _groups(held)[weight]))
         left.update(batch)
     return total(parts).trimmed(), left
@@ -152,19 +152,30 @@ def _reduce(terms: Terms, point: _Point, limits: Limits) -> Reduced | None:
 
 def _groups(terms: Terms) -> dict[int, list[Group]]:
     """By weight, the words that share one coefficient object."""
-    shared: defaultdict[tuple[int, int], list[Word]] = defaultdict(list)
+    shared: defaultdict[int, dict[int, Group]] = defaultdict(dict)
     for word, c in terms.items():
-        shared[len(word), id(c)].append(word)
-    groups = defaultdict(list)
-    for (weight, _), words in shared.items():
-        groups[weight].append((terms[words[0]], words))
-    return groups
+        groups = shared[len(word)]
+        if group := groups.get(id(c)):
+            group[1].append(word)
+        else:
+            groups[id(c)] = c, [word]
+    return {weight: list(groups.values()) for weight, groups in shared.items()}
 
 
 def _regularised(terms: Terms, weight: int, limits: Limits) -> Terms:
     """The same sum at 1 in convergent words. They are in integer letters wherever that might reach a table."""
     if weight > ZETA.weight and not any(word[0] in ("1", "+", "-") for word in terms):
         return terms
+    numbers = [number for c in terms.values() if (number := c.rational) is not None]
+    if len(numbers) < len(terms):
+        return _convergent_part(terms, weight, limits)
+    common = reduce(fmpz.lcm, {number.q for number in numbers})  # plain integers add several times faster
+    found = _convergent_part({word: int((number * common).p) for word, number in zip(terms, numbers)}, weight, limits)
+    shared = {n: rational(fmpq(n, common)) for n in set(found.values())}
+    return {word: shared[n] for word, n in found.items()}
+
+
+def _convergent_part(terms: Mapping[Word, C], weight: int, limits: Limits) -> dict[Word, C]:
     _check_size(terms, TO_INTEGER, limits)
     terms = map_letters(terms, TO_INTEGER)
     size = 0
