@@ -105,7 +105,7 @@ def _integrate(terms: list[tuple[int, int, Part]], length: int) -> Part:
     return [] if total is None else [0, *map(floordiv, total, range(1, length))]
 
 
-class _Recurrence:
+class Recurrence:
     """The series P[word], as integers times 2^-bits."""
 
     def __init__(self, chart: Chart, bits: int, length: int) -> None:
@@ -171,7 +171,7 @@ def regular_parts(chart: Chart, words: Iterable[str], u: acb, bits: int) -> dict
     margins = [arb(0, (error * arb((1, 3 * w + 2 * bits))).upper()) for w in range(weight + 1)]
     scales = list(accumulate(repeat(u, weight), mul, initial=acb(arb((1, -2 * bits)))))
     singular = str.maketrans(dict.fromkeys(residues(chart)))
-    recurrence = _Recurrence(chart, bits, count + weight)
+    recurrence = Recurrence(chart, bits, count + weight)
     values = {"": acb(1)}
     for word in filter(None, ordered):
         if len(recurrence.held) > recurrence.room + weight**2:

@@ -37,18 +37,19 @@ def word_values(words: Iterable[Word], t: acb, side: int = 0) -> dict[Word, acb]
     ...     print(word_values([("0", "1")], acb(2), side=1)["0", "1"].str(10, radius=False))
     2.467401100 + 2.177586090j
     """
-    coded = {word: _encode(word) for word in words}
+    coded = {word: encode(word) for word in words}
     if not t.is_finite():
         return {word: acb("nan", "nan") if word else acb(1) for word in coded}
     wanted = frozenset(coded.values())
     bits = ctx.prec + 4 * max(map(len, wanted), default=0) + 16
     with precision(bits):
         chart, turn, u, logarithm = _locate(t, side)
-        values = _evaluate(chart, wanted, _constant(chart, turn, wanted, bits), u, logarithm, bits)
+        values = _evaluate(chart, wanted, chart_constant(chart, turn, wanted, bits), u, logarithm, bits)
     return {word: values[code] for word, code in coded.items()}
 
 
-def _encode(word: Word) -> str:
+def encode(word: Word) -> str:
+    """The word as charts.py spells it."""
     try:
         return "".join([CODES[letter] for letter in word])
     except KeyError as error:
@@ -69,14 +70,14 @@ def _locate(t: acb, side: int) -> tuple[Chart, int, acb, acb]:
     else:
         turn = 1 if turned.imag > 0 else -1 if turned.imag < 0 else 0
     if size <= _NEAR:
-        return Chart(), 0, t, acb(0) if t.is_zero() else _log(t, -turn)
+        return Chart(), 0, t, acb(0) if t.is_zero() else sided_log(t, -turn)
     if size >= _FAR:
         return Chart(2, root), turn, 1 / turned, -turned.log()
     u = (1 - turned) / (1 + turned)
-    return Chart(1, root), turn, u, -acb(2).log() if u.is_zero() else _log(u, -turn)
+    return Chart(1, root), turn, u, -acb(2).log() if u.is_zero() else sided_log(u, -turn)
 
 
-def _log(z: acb, side: int) -> acb:
+def sided_log(z: acb, side: int) -> acb:
     """The logarithm; near the negative axis z is above it (+1), below it (-1), or either (0)."""
     if z.real < 0 and z.imag.contains(0):
         return (-z).log() + acb(0, arb.pi() * (side or arb(0, 1)))
@@ -84,7 +85,7 @@ def _log(z: acb, side: int) -> acb:
 
 
 @lru_cache(maxsize=8)
-def _constant(chart: Chart, turn: int, words: frozenset[str], bits: int) -> Values:
+def chart_constant(chart: Chart, turn: int, words: frozenset[str], bits: int) -> Values:
     """Z for all suffixes of the words. It is the same for all t in the chart on one side of the ray through v."""
     if not chart.steps:
         return {"": acb(1)}
@@ -94,7 +95,7 @@ def _constant(chart: Chart, turn: int, words: frozenset[str], bits: int) -> Valu
     else:
         before, u = Chart(1, chart.root), -meeting
     suffixes = sorted({word[k:] for word in words for k in range(len(word) + 1)}, key=len)
-    there = _evaluate(before, suffixes, _constant(before, turn, words, bits), u, _log(u, -turn), bits)
+    there = _evaluate(before, suffixes, chart_constant(before, turn, words, bits), u, sided_log(u, -turn), bits)
     parts = regular_parts(chart, {word[:k] for word in suffixes for k in range(len(word) + 1)}, meeting, bits)
     solved: Values = {}
     for word in suffixes:

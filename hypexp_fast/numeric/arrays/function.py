@@ -1,0 +1,151 @@
+"""The NumPy function of an expansion.
+
+Every point is tried in doubles, with a running bound on the error. Those whose bound is too large beside the value
+of some order are tried in long doubles, and what remains gets certified values. So the way that a point takes
+depends on nothing but the point.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from flint import acb
+
+from hypexp_fast.base.errors import HypExpError, UndefinedError
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.numeric.arrays.floats import (
+    Array,
+    Estimate,
+    Floats,
+    Real,
+    distinct_rows,
+    exact_point,
+    midpoints,
+    plus,
+    real_if_possible,
+    times,
+)
+from hypexp_fast.numeric.arrays.pieces import Functions
+from hypexp_fast.numeric.arrays.separation import Separation
+from hypexp_fast.numeric.point import Sides
+from hypexp_fast.numeric.sums import without_half
+
+Certified = Callable[[Mapping[str, Node]], Sequence[acb]]
+
+TOLERANCE = 1e-13
+_HELD = 1 << 21  # intermediate numbers at one time
+
+
+def lambdify(
+    orders: Sequence[Terms], symbols: Sequence[str], sides: Sides, certified: Certified
+) -> Callable[..., Array]:
+    """A function from one array for each symbol to the values of the orders, along a new first axis.
+
+    `certified` evaluates all orders at one exact point. Where it raises UndefinedError the values are nan.
+    """
+    return _Function(orders, symbols, sides, certified)
+
+
+class _Function:
+    def __init__(self, orders: Sequence[Terms], symbols: Sequence[str], sides: Sides, certified: Certified) -> None:
+        self.symbols, self.sides, self.certified = tuple(symbols), sides, certified
+        separation = Separation([without_half(part) for part in orders], sides)
+        self.orders = separation.orders
+        self.functions = [
+            Functions(a, rows) if rows else None for a, rows in zip(separation.arguments, separation.rows)
+        ]
+        width = 4 * sum(map(len, separation.rows)) + sum(p.cofactor.size for order in self.orders for p in order)
+        self.chunk = min(max(_HELD // (width + 1), 256), 1 << 14)
+
+    def __repr__(self) -> str:
+        return f"<NumPy function of ({', '.join(self.symbols)}) with {len(self.orders)} orders>"
+
+    def __call__(self, *arguments: Any) -> Array:
+        arrays = self._read(arguments)
+        shape = arrays[0].shape if arrays else ()
+        columns = [real_if_possible(array.reshape(-1)) for array in arrays]
+        finite = np.ones(shape, bool).reshape(-1)
+        for column in columns:
+            finite &= np.isfinite(column)
+        result = np.full((len(self.orders), len(finite)), np.nan, np.result_type(float, *arrays))
+        with np.errstate(all="ignore"):
+            pending = np.flatnonzero(finite)
+            for real in np.float64, np.longdouble:
+                failed = [pending[:0]]
+                for start in range(0, len(pending), self.chunk):
+                    places = pending[start : start + self.chunk]
+                    values, good = self._try([column[places] for column in columns], len(places), real)
+                    result = _stored(result, places, values)
+                    failed.append(places[~good])
+                pending = np.concatenate(failed)
+            if len(pending):
+                result = _stored(result, pending, self._certify([column[pending] for column in columns]))
+        return result.reshape((len(self.orders), *shape))
+
+    def _read(self, arguments: Sequence[Any]) -> Sequence[Array]:
+        if len(arguments) != len(self.symbols):
+            raise HypExpError(
+                f"the function of ({', '.join(self.symbols)}) got {len(arguments)} arguments; give one array for each symbol"
+            )
+        arrays = [_numbers(name, argument) for name, argument in zip(self.symbols, arguments)]
+        try:
+            return np.broadcast_arrays(*arrays)
+        except ValueError:
+            shapes = ", ".join(f"{name}: {array.shape}" for name, array in zip(self.symbols, arrays))
+            raise HypExpError(f"the shapes {shapes} do not broadcast; give equal shapes, or add axes") from None
+
+    def _try(self, columns: Sequence[Array], count: int, real: Real) -> tuple[list[Array], Array]:
+        """The values of each order, and the points at which all can be trusted. The others are 0."""
+        floats = Floats(dict(zip(self.symbols, columns)), self.sides, real)
+        tables = [functions and functions(floats, refine=real is np.longdouble) for functions in self.functions]
+        values, good = [], np.ones(count, bool)
+        for order in self.orders:
+            total = None
+            for cofactor, rows in order:
+                term = floats(cofactor)
+                for table, row in zip(tables, rows):
+                    if table and row is not None:
+                        term = times(term, Estimate(table.value[row], table.error[row]), floats.unit)
+                total = term if total is None else plus(total, term, floats.unit)
+            value, error = total or (real(0), 0)
+            size = abs(value)
+            good &= (error <= TOLERANCE * size + np.finfo(float).smallest_subnormal) & (size < np.inf)
+            if np.iscomplexobj(value) and not any(map(np.iscomplexobj, columns)):
+                value = np.where(abs(value.imag) <= error, value.real, value)
+            values.append(value)
+        return [np.where(good, value, 0) for value in values], good
+
+    def _certify(self, columns: Sequence[Array]) -> list[Array]:
+        rows, places = distinct_rows(columns or [np.zeros(1)])
+        values = np.full((len(self.orders), len(rows)), np.nan, complex)
+        for n, row in enumerate(rows):
+            try:
+                values[:, n] = midpoints(self.certified(exact_point(self.symbols, row)))
+            except UndefinedError as error:
+                if "side=" in str(error):  # a value exists, but the caller has to say which
+                    raise
+        return list(values[:, places])
+
+
+def _numbers(name: str, argument: Any) -> Array:
+    for kind in float, complex:
+        try:
+            array = np.asarray(argument)
+            if array.dtype.kind in "biufO" or (array.dtype.kind == "c" and kind is complex):
+                if argument is not None:
+                    return array.astype(kind, copy=False)
+        except (TypeError, ValueError, OverflowError):
+            continue
+    raise HypExpError(f"the value of {name} is not an array of numbers: {argument!r:.80}; give real or complex numbers")
+
+
+def _stored(result: Array, places: Array, values: Sequence[Array]) -> Array:
+    """The result with the values put in. It stays real for as long as they are."""
+    for n, value in enumerate(map(real_if_possible, values)):
+        if np.iscomplexobj(value) and not np.iscomplexobj(result):
+            result = result.astype(complex)
+        result[n, places] = value
+    return result
