@@ -156,7 +156,8 @@ def _follow(sums: Sums, path: Path, wanted: Callable[[Word], bool] | None = None
     """Move the start of the integrals along a path, keeping the `wanted` words. Coefficients have no denominators."""
     inner = {word[k:] for part in sums.values() for word in part for k in range(len(word) + 1)}
     values = {word: value for word in inner if (value := path(word))}
-    ring = common_ring([ONE, *(c for part in (*sums.values(), *values.values()) for c in part.values())])
+    held = [c for part in sums.values() for c in part.values()]
+    ring = common_ring([ONE, *held, *(c for value in values.values() for c in value.values())])
     factors = {word: [(key, c.into(ring).num) for key, c in value.items()] for word, value in values.items()}
     found: defaultdict[Key, dict[Word, fmpq_mpoly]] = defaultdict(dict)
     for key, part in sums.items():

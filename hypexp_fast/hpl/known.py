@@ -1,0 +1,149 @@
+"""Words as polynomials in logarithms, polylogarithms and Nielsen's S, at the placeholder `T`.
+
+A word is first written in Lyndon words. Those of the shape 0..0 a..a are one function each, read off `_LETTERS`.
+The others are solved for: each of `_FUNCTIONS` is expanded in words at T, which gives one linear equation for the
+Lyndon words of its weight. To add a known function, add it to `_FUNCTIONS`.
+
+Every function here has its cut inside the cuts of the words that it stands for, so a formula holds wherever the word
+does. That rules out the arguments 1-t, 1/t and (1-t)/(1+t), whose cuts reach t = 0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from math import factorial, prod
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, ZERO, Coefficient, atom, total
+from hypexp_fast.base.exact import exact
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.kernels import as_letters, pulled_kernel
+from hypexp_fast.hpl.lyndon import in_lyndon_words
+from hypexp_fast.hpl.words import TO_PM, Word, map_letters
+
+T = tree.symbol("t")
+# Functions with their exponents.
+Product = tuple[tuple[Node, int], ...]
+
+# A letter at t is a sum of c * (the letter 1 at u * t^k): its k, and its pairs (c, u).
+_LETTERS: Mapping[str, tuple[int, tuple[tuple[Coefficient, Coefficient], ...]]] = {
+    "1": (1, ((ONE, ONE),)),
+    "-1": (1, ((-ONE, -ONE),)),
+    "-": (2, ((ONE, ONE),)),
+    "i-": (2, ((-ONE, -ONE),)),
+    "+": (1, ((ONE, ONE), (-ONE, -ONE))),
+    "i+": (1, ((-IMAGINARY, IMAGINARY), (IMAGINARY, -IMAGINARY))),
+}
+# (n, p, z) for S_{n,p}(z), where Li_n = S_{n-1,1}; by weight, then by preference. At t = 0 each z is 0 or 1/2.
+_FUNCTIONS = (
+    (1, 1, (1 - T) / 2),
+    (2, 1, (1 - T) / 2),
+    (2, 1, (1 + T) / 2),
+    (2, 1, 2 * T / (1 + T)),
+    (2, 1, 2 * T / (T - 1)),
+    (1, 2, T),
+)
+# Up to this weight a word is also tried as a product of simpler ones.
+PRODUCTS = 4
+
+
+@lru_cache(maxsize=4096)
+def formula(word: Word) -> Mapping[Product, Coefficient] | None:
+    """H(word; T) in known functions, or None. The word does not end in 0.
+
+    >>> formula(("0", "-"))
+    {((polylog(2, t^2), 1),): 1/2}
+    """
+    value = _direct(word)
+    if value is None and len(word) <= PRODUCTS:
+        value = _polynomial({word: ONE}, solved=True)
+    if value is None or any(node.head == "hpl" for node in value.atoms):
+        return None
+    products: dict[Product, Coefficient] = {(): value}
+    for node in value.atoms:
+        if node.symbols:
+            products = {
+                (*product, (node, n)) if n else product: part.trimmed()
+                for product, c in products.items()
+                for n, part in c.powers_of(node).items()
+            }
+    return products
+
+
+def is_nielsen(word: Word) -> bool:
+    """Whether the word is 0..0 a..a."""
+    count = word.count(word[-1])
+    return word[: len(word) - count].count("0") == len(word) - count
+
+
+def _nielsen(n: int, p: int, z: Node) -> Coefficient:
+    return atom(tree.call("polylog", n + 1, z) if p == 1 else tree.call("nielsen", n, p, z))
+
+
+def _direct(word: Word) -> Coefficient | None:
+    """A word 0..0 a..a, as a power of a logarithm, one Nielsen function, or two polylogarithms."""
+    if word[-1] not in _LETTERS or not is_nielsen(word):
+        return None
+    k, pairs = _LETTERS[word[-1]]
+    n, p = word.count("0"), word.count(word[-1])
+    poles = [(c, u.tree * T**k) for c, u in pairs]
+    if not n:
+        c, z = poles[-1]
+        logarithm = tree.call("log", 1 - z if len(poles) == 1 else (1 - z) / (1 - poles[0][1]))
+        return (-c * atom(logarithm)) ** p / factorial(p)
+    if p > 1 and len(poles) > 1:
+        return None
+    return total(c**p * _nielsen(n, p, z) for c, z in poles) / int(k**n)
+
+
+def _polynomial(words: Mapping[Word, Coefficient], solved: bool) -> Coefficient:
+    """A sum of words, with the Lyndon words that have no formula as atoms."""
+
+    def value(word: Word) -> Coefficient:
+        unknown = tree.hpl(word, T)
+        found = _direct(word)
+        if found is None and solved:
+            found = _solutions(len(word), "+" in word or "-" in word).get(unknown)
+        return found or atom(unknown)
+
+    return total(prod(map(value, factors), start=c) for factors, c in in_lyndon_words(words).items())
+
+
+@cache
+def _solutions(weight: int, pm: bool) -> Mapping[Node, Coefficient]:
+    """The Lyndon words through a weight that `_FUNCTIONS` determine, by Gauss-Jordan elimination."""
+    solutions = dict(_solutions(weight - 1, pm)) if weight > 2 else {}
+    for n, p, z in _FUNCTIONS:
+        if n + p == weight:
+            words = _expanded(("0",) * n + ("1",) * p, z)
+            equation = _polynomial(map_letters(words, TO_PM) if pm else words, solved=False) - _nielsen(n, p, z)
+            for unknown, value in solutions.items():
+                equation = with_atom(equation, unknown, value)
+            if pivot := next((node for node in equation.atoms if node.head == "hpl"), None):
+                value = atom(pivot) - equation / equation.powers_of(pivot)[1]
+                solutions = {unknown: with_atom(c, pivot, value) for unknown, c in solutions.items()} | {pivot: value}
+    return solutions
+
+
+def _expanded(word: Word, z: Node) -> dict[Word, Coefficient]:
+    """H(word; z) as words at T, by cutting its path at z(0)."""
+    from hypexp_fast.hpl.constants import reduce_words  # the tables' code is not needed for most formulas
+
+    images = {letter: as_letters(pulled_kernel(letter, exact(z), T.data), T.data) or {} for letter in ("0", "1")}
+    parts = {word: ONE}
+    if start := exact(tree.substitute(z, {T.data: tree.ZERO})):
+        for k in range(len(word)):
+            value, left = reduce_words({word[k:]: ONE}, start) or (ZERO, {word[k:]: ONE})
+            parts[word[:k]] = value + total(c * atom(tree.hpl(w, start.tree)) for w, c in left.items())
+    return map_letters(parts, images)
+
+
+def with_atom(c: Coefficient, node: Node, value: Coefficient) -> Coefficient:
+    """The coefficient with a value in place of one of its atoms."""
+    if node not in c.ring.position:
+        return c
+    above, below = (
+        total(p * value**n for n, p in part.powers_of(node).items()) for part in (c.numerator, c.denominator)
+    )
+    return above / below
