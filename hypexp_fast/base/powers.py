@@ -155,6 +155,8 @@ def exp(c: Coefficient, limits: Limits, positive: Names) -> Coefficient:
             result *= sine(PI * (scale + _HALF)) + IMAGINARY * sine(PI * scale)
         elif (node := monomial.tree).head == "log" and node.args[0].head == "number":
             result *= power(rational(node.args[0].data), rational(scale), limits, positive)
+        elif abs(scale.p) > 1000:  # FLINT's exponents are kept small
+            result *= atom(tree.call("exp", (monomial * abs(scale)).tree)) ** (1 if scale > 0 else -1)
         else:
             result *= whole_power(atom(tree.call("exp", (monomial / scale.q).tree)), int(scale.p), limits)
     return result

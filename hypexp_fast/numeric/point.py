@@ -8,7 +8,7 @@ depend on how a result happens to be written.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -24,13 +24,19 @@ Values = Mapping[str, Node]
 # Trees to try in turn: the first whose real part is not zero has the sign of the side. If there is none, principal.
 Rule = tuple[Node, ...]
 _UNANALYSED = ("asin", "acos", "atan", "asinh", "acosh", "atanh", "loggamma")
+# Each kind of cut is the negative axis of offset + sign * z, for the function's argument z.
+_CUTS: Mapping[str, tuple[int, int]] = {"pfq": (1, -1), "hpl": (1, -1), "hpl-1": (1, 1), "hpl0": (0, 1), "log": (0, 1)}
+
+
+class UnclearSide(UndefinedError):
+    """A value exists on both sides of a cut, and the caller has not said which is meant."""
 
 
 class Source(NamedTuple):
     """The argument of a function with a cut, at regulator 0."""
 
     value: Node
-    # "pfq", "hpl" or "log"; a power is a "log"
+    # a key of `_CUTS`; a power is a "log", and an HPL is one source for each of its cuts
     kind: str
     # derivatives by the symbols that have been substituted since: they still move
     drift: tuple[tuple[str, Node], ...] = ()
@@ -52,11 +58,15 @@ def _slope(node: Node, name: str) -> Node:
         return tree.call("derivative", node)  # an error, but only if a side ever depends on it
 
 
-def _branch(node: Node) -> tuple[int, str] | None:
-    """(which argument, kind) if the node has a cut."""
+def _branches(node: Node) -> list[tuple[int, str]]:
+    """(which argument, kind) for each cut of the node along the real axis."""
     if node.head == "log" or (node.head == "pow" and node.args[1].integer is None):
-        return 0, "log"
-    return (len(node.args) - 1, node.head) if node.head in ("pfq", "hpl") else None
+        return [(0, "log")]
+    if node.head != "hpl":
+        return [(len(node.args) - 1, "pfq")] if node.head == "pfq" else []
+    both = not {"+", "-", "1/2"}.isdisjoint(node.data)
+    has = {"hpl": both or "1" in node.data, "hpl-1": both or "-1" in node.data, "hpl0": node.data[-1:] == ("0",)}
+    return [(0, kind) for kind in has if has[kind]]
 
 
 def _at_zero(node: Node, regulator: str | None) -> Node:
@@ -79,10 +89,10 @@ class Sides:
         """With the sources of a lowered tree added."""
         found = set(self.sources)
         for part in tree.walk(node):
-            if part.args and (branch := _branch(part)):
-                value = _at_zero(part.args[branch[0]], regulator)
-                if branch[1] != "log" or value.symbols:
-                    found.add(Source(value, branch[1]))
+            for place, kind in _branches(part):
+                value = _at_zero(part.args[place], regulator)
+                if kind != "log" or value.symbols:
+                    found.add(Source(value, kind))
         return replace(self, sources=frozenset(found))
 
     def substituted(self, values: Values) -> Sides:
@@ -91,9 +101,14 @@ class Sides:
     def _exact(self, node: Node) -> Coefficient:
         return exact(node, positive=self.positive)
 
-    def _related(self, v: Node) -> Iterator[tuple[Source, int, bool]]:
-        """(source, the sign of dv/dsource, whether v is exactly 1 - source) where v is a real multiple of a cut's."""
+    def _related(self, v: Node) -> list[tuple[Source, int]]:
+        """(source, the sign of dv/dsource) for the sources that are most closely tied to v.
+
+        Closest are those whose own cut is that of v, then of a positive multiple of v. Failing these, v may be any
+        real multiple of 1 - source, source or 1 + source.
+        """
         value = self._exact(v)
+        ranks: dict[int, list[tuple[Source, int]]] = {}
         for source in sorted(self.sources):
             if not v.symbols <= source.value.symbols | self.positive:
                 continue
@@ -101,10 +116,16 @@ class Sides:
                 u = self._exact(source.value)
             except HypExpError:
                 continue
-            for quantity, sign in [(u, 1)] if source.kind == "log" else [(1 - u, -1), (u, 1), (1 + u, 1)]:
+            own = _CUTS[source.kind]
+            for offset, sign in [own] if source.kind == "log" else [own, (1, -1), (0, 1), (1, 1)]:
+                quantity = u * sign + offset
                 if quantity and (scale := known_sign(value / quantity, self.positive)):
-                    yield source, sign * scale, source.kind != "log" and value == 1 - u
+                    rank = 2 if (offset, sign) != own or scale < 0 else 0 if value == quantity else 1
+                    # The words "above" and "below" move no logarithm, so one counts only if nothing else does.
+                    rank = 3 if source.kind == "log" and not self.moving else rank
+                    ranks.setdefault(rank, []).append((source, sign * scale))
                     break
+        return ranks[min(ranks)] if ranks else []
 
     def _motion(self, source: Source, sign: int) -> Rule:
         drift = dict(source.drift)
@@ -114,25 +135,21 @@ class Sides:
         """What decides the side of v on its cut; all rules must give the same. Raises if nothing can."""
         if not self:
             return [()]
-        related = list(self._related(v))
+        related = self._related(v)
         if self.moving:
-            own = [self._motion(source, sign) for source, sign, _ in related if source.value.symbols or source.drift]
-            return own or [self._motion(Source(v, "log"), 1)]
-        if any(itself for _, _, itself in related):
-            return [(tree.number(-self.word),)]
-        signs = {sign for source, sign, _ in related if source.kind != "log"}
-        if related and not signs:
-            raise UndefinedError(
+            return [self._motion(source, sign) for source, sign in related or [(Source(v, "log"), 1)]]
+        if related and related[0][0].kind == "log":
+            raise UnclearSide(
                 f"{v} lies on the cut of a power or logarithm, and a side for the argument of each pFq and HPL does "
                 "not say on which side; give the sides of its symbols, as in side={'s': 'above'}"
             )
-        return [(tree.number(sign * self.word),) for sign in signs] or [()]
+        return [(tree.number(sign * self.word),) for sign in {sign for _, sign in related}] or [()]
 
     def of(self, v: Node, at: Values) -> int:
         """The side of a quantity that is known to be negative at the point."""
         found = {self._follow(rule, at) for rule in self.rules(v)}
         if len(found) > 1:
-            raise UndefinedError(
+            raise UnclearSide(
                 f"{v} lies on its cut, and the parts of the expression need it on different sides; "
                 "give side= as a mapping from symbols when expanding, and keep those symbols until evaluate"
             )
@@ -162,32 +179,16 @@ class Sides:
         if not self or not node.args:
             return tree.substitute(node, at)
         args = [self.pin(arg, at, regulator) for arg in node.args]
-        if branch := _branch(node):
-            place, kind = branch
-            z, pinned = _at_zero(node.args[place], regulator), _at_zero(args[place], regulator)
-            if (kind != "log" or z.symbols) and (side := self._side_of_argument(node, z, pinned, at)):
-                args[place] = Node("side", (args[place],), side)
-        elif node.head in _UNANALYSED and node.symbols - {regulator}:
+        for place, kind in _branches(node):
+            z, (offset, sign) = _at_zero(node.args[place], regulator), _CUTS[kind]
+            if (kind != "log" or z.symbols) and self.on_cut(offset + sign * _at_zero(args[place], regulator)):
+                side = sign * self.of(offset + sign * z, at) if kind == "log" or self.moving else self.word
+                if side:
+                    args[place] = Node("side", (args[place],), side)
+                break
+        if node.head in _UNANALYSED and node.symbols - {regulator}:
             self._refuse_unanalysed(node, _at_zero(args[0], regulator))
         return tree.rebuild(node, args)
-
-    def _side_of_argument(self, node: Node, z: Node, pinned: Node, at: Values) -> int:
-        if node.head == "pfq":
-            cuts = [(1, -1)]
-        elif node.head == "hpl":
-            letters = set(node.data)
-            cuts = [(1, -1)] * bool(letters & {"1", "+", "-", "1/2"}) + [(1, 1)] * bool(
-                letters & {"-1", "+", "-", "1/2"}
-            )
-            cuts += [(0, 1)] * (node.data[-1] == "0")
-        else:
-            cuts = [(0, 1)]
-        for offset, sign in cuts:
-            if self.on_cut(offset + sign * pinned):
-                if node.head in ("pfq", "hpl") and not self.moving:
-                    return self.word
-                return sign * self.of(offset + sign * z, at)
-        return 0
 
     def _refuse_unanalysed(self, node: Node, z: Node) -> None:
         quantity = {"loggamma": z, "acosh": z - 1, "atan": 1 + z**2, "asinh": 1 + z**2}.get(node.head, 1 - z**2)
@@ -197,10 +198,10 @@ class Sides:
     def check_fixed(self, made: Sides, at: Values) -> None:
         """Refuse if `made` has already put a number on another side of its cut than these sides would."""
         for source in sorted(made.sources):
-            cuts = {"log": [(0, 1)], "pfq": [(1, -1)], "hpl": [(1, -1), (0, 1)]}[source.kind]
-            for v in (offset + sign * source.value for offset, sign in cuts):
-                if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
-                    raise UndefinedError(
-                        f"{source.value} lies on a cut and was fixed on the other side when the expansion was made; "
-                        "expand again with this side="
-                    )
+            offset, sign = _CUTS[source.kind]
+            v = offset + sign * source.value
+            if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
+                raise UnclearSide(
+                    f"{source.value} lies on a cut and was fixed on the other side when the expansion was made; "
+                    "expand again with this side="
+                )

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from flint import acb, fmpq, fmpq_mpoly
 
-from hypexp_fast.base.coefficient import ONE, Coefficient
-from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.coefficient import ONE, Coefficient, atom
+from hypexp_fast.base.errors import LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.ring import Ring
@@ -15,9 +16,9 @@ from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import alphabets, terms
 from hypexp_fast.hpl.align import relettered
 from hypexp_fast.hpl.arguments import Argument
-from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.hpl.terms import Terms, Words
 from hypexp_fast.hpl.words import Word
-from hypexp_fast.numeric.point import Sides, Values
+from hypexp_fast.numeric.point import Sides, UnclearSide, Values
 from hypexp_fast.numeric.values import ball, certify, real_sign
 from hypexp_fast.numeric.words import word_values
 
@@ -31,9 +32,12 @@ def without_half(part: Terms) -> Terms:
     for argument in terms.arguments_of(part):
         if argument.alphabet is alphabets.Y and any("1/2" in word for key in part for a, word in key if a == argument):
             target = Argument(alphabets.TAU, argument.x, argument.roots)
-            rule = lambda words, target=target: relettered(words, target, alphabets.lift("y", "tau"))  # noqa: E731
-            part = terms.replace_words(part, argument, rule)
+            part = terms.replace_words(part, argument, partial(_in_tau, target))
     return part
+
+
+def _in_tau(target: Argument, words: Words) -> Terms:
+    return relettered(words, target, alphabets.lift("y", "tau"))
 
 
 def side_of_variable(argument: Argument, letters: set[str], t: Coefficient, sides: Sides, at: Values) -> int:
@@ -60,13 +64,18 @@ class _Point:
         self.sides, self.at, self.limits = sides, at, limits
         self.atoms: dict[Node, Coefficient] = {}
         self.rationals: dict[Ring, dict[str | int, fmpq]] = {}
+        self.divisors: dict[tuple[Ring, str], Coefficient] = {}
 
     def exact(self, node: Node) -> Coefficient:
         try:
-            return exact(self.sides.pin(node, self.at), self.limits)
+            pinned = self.sides.pin(node, self.at)
+            try:
+                return exact(pinned, self.limits)
+            except (LimitError, UnsupportedError):  # gamma(10^6) has no useful exact form, but it has a ball
+                return atom(pinned)
+        except UnclearSide:
+            raise
         except UndefinedError as error:
-            if "side" in str(error):
-                raise
             raise SingularPoint(f"{node} is singular at this point: {error}") from None
 
     def prepare(self, c: Coefficient) -> tuple[Ring, fmpq_mpoly, fmpq_mpoly | None]:
@@ -77,10 +86,16 @@ class _Point:
                 self.atoms[node] = self.exact(node)
             if (value := self.atoms[node].rational) is not None:
                 known[c.ring.position[node]] = value
-        den = None if c.den is None else c.den.subs(known)  # type: ignore[arg-type]
-        if den is not None and not (den if den.is_constant() else self.exact(c.denominator.tree)):
+        den = None if c.den is None else c.den.subs(known)
+        if den is not None and not (den if den.is_constant() else self._divisor(c)):
             raise SingularPoint(f"the denominator {c.denominator} vanishes at this point")
-        return c.ring, c.num.subs(known), den  # type: ignore[arg-type]
+        return c.ring, c.num.subs(known), den
+
+    def _divisor(self, c: Coefficient) -> Coefficient:
+        key = c.ring, str(c.den)
+        if key not in self.divisors:
+            self.divisors[key] = self.exact(c.denominator.tree)
+        return self.divisors[key]
 
 
 def _polynomial(poly: fmpq_mpoly, atoms: Sequence[Node], values: dict[Node, acb]) -> acb:

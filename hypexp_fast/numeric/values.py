@@ -16,7 +16,7 @@ from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import alphabets
-from hypexp_fast.hpl.words import map_letters, mzv_word
+from hypexp_fast.hpl.words import Word, map_letters, mzv_word
 from hypexp_fast.numeric.words import word_values
 
 K = TypeVar("K")
@@ -59,12 +59,14 @@ def ball(node: Node) -> acb:
         return z.lgamma()
     if head == "polygamma":
         return z.polygamma(ball(node.args[0]))
+    if head == "polylog":
+        return z.polylog(ball(node.args[0]))
     if head == "log":
         return (-z).log() + acb(0, side) * acb.pi() if side else z.log()
     if head == "pow":
         return _power(z, node.args[1], side)
     if head == "hpl":
-        return _word(node, z, side)
+        return word_ball(node.data, z, side)
     raise UnsupportedError(f"{node} has no numerical value here; integrate distributions first, and expand any pFq")
 
 
@@ -78,12 +80,13 @@ def _power(z: acb, exponent: Node, side: int) -> acb:
     return z ** ball(exponent)
 
 
-def _word(node: Node, t: acb, side: int) -> acb:
-    word = node.data
+def word_ball(word: Word, t: acb, side: int) -> acb:
+    """H(word; t) for one word, which may hold the letter 1/2."""
     if "1/2" not in word:
         return word_values([word], t, side)[word]
     if word[-1] in ("0", "1/2") or not set(word) <= set(alphabets.Y.letters):
-        raise UnsupportedError(f"{node} mixes the letter 1/2 with integer letters, or diverges at 0; rewrite it")
+        raise UnsupportedError(
+            f"the word {{{','.join(word)}}} mixes the letter 1/2 with integer letters, or diverges at 0; rewrite it")
     square = 1 - t * t
     root = square.sqrt()
     if square.imag.is_zero() and square.real < 0:
@@ -113,7 +116,7 @@ def certify(compute: Callable[[], Mapping[K, acb]], digits: int, limits: Limits 
         with precision(bits):
             values = dict(compute())
             missing = [_missing_bits(value, wanted, tiny) for value in values.values()]
-        if not any(missing):
+        if all(n == 0 for n in missing):
             return values
         hopeless += None in missing
         if hopeless > 5:
@@ -124,7 +127,7 @@ def certify(compute: Callable[[], Mapping[K, acb]], digits: int, limits: Limits 
         if bits > most:
             raise LimitError(
                 f"{digits} digits are not certain at a working precision of {bits} bits, the most that the limit "
-                f"digits={limits.digits} allows; the point may lie on a cut in disguise; simplify it, or raise the limit"
+                f"digits={limits.digits} allows; the point may be on a cut in disguise; simplify it, or raise the limit"
             )
         bits += max(min(bits if n is None else n + 32, 3 * bits) for n in missing)
         bits += bits // 8

@@ -17,7 +17,7 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.errors import UndefinedError
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
-from hypexp_fast.numeric.point import Rule, Sides
+from hypexp_fast.numeric.point import Rule, Sides, UnclearSide
 from hypexp_fast.numeric.values import ball
 
 Array = NDArray[Any]
@@ -229,6 +229,8 @@ class Floats:
         for row in rows:
             try:
                 found.append(_certified(self.sides.pin(node, exact_point(names, row)))[:2])
+            except UnclearSide:
+                raise
             except UndefinedError:
                 found.append((np.nan, np.nan))
         values, errors = (narrowed(np.array(column), self.real)[places] for column in zip(*found))

@@ -30,7 +30,7 @@ from hypexp_fast.numeric.arrays.floats import (
 )
 from hypexp_fast.numeric.arrays.pieces import Functions
 from hypexp_fast.numeric.arrays.separation import Separation
-from hypexp_fast.numeric.point import Sides
+from hypexp_fast.numeric.point import Sides, UnclearSide
 from hypexp_fast.numeric.sums import without_half
 
 Certified = Callable[[Mapping[str, Node]], Sequence[acb]]
@@ -124,9 +124,10 @@ class _Function:
         for n, row in enumerate(rows):
             try:
                 values[:, n] = midpoints(self.certified(exact_point(self.symbols, row)))
-            except UndefinedError as error:
-                if "side=" in str(error):  # a value exists, but the caller has to say which
-                    raise
+            except UnclearSide:
+                raise
+            except UndefinedError:
+                continue
         return list(values[:, places])
 
 

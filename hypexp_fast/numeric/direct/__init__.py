@@ -4,6 +4,7 @@ laurent     series in eps with ball coefficients, and their norm
 sums        the defining series: finite, in a disc, and at 1
 equation    continuation by the differential equation
 pfq         a pFq node: its special cases, and the choice of method
+iterated    HPLs
 elementary  the other functions
 expander    whole expressions, and how deep each part must go
 """

@@ -11,7 +11,7 @@ from flint import acb, acb_series
 
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import polygamma_order, unsided
-from hypexp_fast.base.tree import Node
+from hypexp_fast.base.tree import Node, call
 from hypexp_fast.numeric.direct.laurent import Laurent
 from hypexp_fast.numeric.direct.subtrees import Subtrees
 
@@ -30,11 +30,21 @@ def _inverts_gamma(node: Node) -> bool:
     return node.args[0].head == "gamma" and (node.args[1].integer or 0) < 0
 
 
+def _as_exponential(trees: Subtrees, node: Node) -> Node | None:
+    """The power as an exponential if its exponent may have a pole, which the logarithm can cancel."""
+    base, exponent = node.args
+    if trees.floor(exponent) < 0 and trees.valuation(base) == 0:
+        return call("exp", exponent * call("log", base))
+    return None
+
+
 def power_floor(trees: Subtrees, node: Node) -> int:
     base, exponent = node.args
     if _inverts_gamma(node):
         trees.require_finite(base.args[0], base)
         return 0
+    if exponential := _as_exponential(trees, node):
+        return trees.floor(exponential)
     n = _whole_exponent(trees, node)
     if n is not None and n >= 0:
         return n * trees.floor(base)
@@ -55,6 +65,8 @@ def power_floor(trees: Subtrees, node: Node) -> int:
 
 def power_series(trees: Subtrees, node: Node, end: int) -> Laurent:
     base, exponent = node.args
+    if exponential := _as_exponential(trees, node):
+        return trees.series(exponential, end)
     n = _whole_exponent(trees, node)
     if n is None:
         if trees.valuation(base) is None:
@@ -77,7 +89,7 @@ def function_floor(trees: Subtrees, node: Node) -> int:
     if head not in ("exp", "sin", "cos", "log", "gamma", "loggamma", "polygamma", "zeta"):
         raise UnsupportedError(
             f"{node} cannot be expanded numerically: its argument must be free of {trees.eps} and of any pFq, "
-            "and distributions have no values; write a polylogarithm as a pFq"
+            "and distributions have no values; write it with logarithms, or integrate it first"
         )
     if head == "log":
         if (valuation := trees.valuation(z)) is None:

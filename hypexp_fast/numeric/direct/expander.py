@@ -25,18 +25,22 @@ from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
-from hypexp_fast.numeric.direct import elementary, pfq
+from hypexp_fast.numeric.direct import elementary, iterated, pfq
 from hypexp_fast.numeric.direct.laurent import UNCAPPED, Laurent, TooWideError
 from hypexp_fast.numeric.direct.subtrees import Whole
-from hypexp_fast.numeric.values import ball, certify
+from hypexp_fast.numeric.values import ball, certify, check_digits
 
 _ROUGH_BITS = 64
 _ZERO_BITS = 1000
 _ZERO_ORDERS = 24
-_RULES = {"pow": (elementary.power_floor, elementary.power_series), "sum": (pfq.sum_floor, pfq.sum_series)}
+_RULES = {
+    "pow": (elementary.power_floor, elementary.power_series),
+    "sum": (pfq.sum_floor, pfq.sum_series),
+    "hpl": (iterated.hpl_floor, iterated.hpl_series),
+}
 _FUNCTION = (elementary.function_floor, elementary.function_series)
 # Heads whose singular points are found here, also where they are free of eps.
-_EXPANDED = ("add", "mul", "pow", "side", "pfq", "sum", "order", "exp", "log", "sin", "cos", "gamma", "polygamma")
+_EXPANDED = (*_RULES, "add", "mul", "side", "pfq", "order", "exp", "log", "sin", "cos", "gamma", "polygamma")
 
 
 def expand_tree(node: Node, regulator: str, order: int, *, digits: int, limits: Limits) -> dict[int, acb]:
@@ -52,7 +56,9 @@ def expand_tree(node: Node, regulator: str, order: int, *, digits: int, limits: 
     """
     limits.check("order", abs(order), "the order")
     expander = Expander(regulator, limits)
-    floor = expander.floor(node)
+    check_digits(digits, limits)
+    with precision(_ROUGH_BITS, UNCAPPED):
+        floor = expander.floor(node)
     limits.check("order", -floor, "the depth of the pole")
 
     def compute() -> dict[int, acb]:
@@ -201,15 +207,22 @@ class Expander:
         contact = self.valuation(node - n)
         return Whole(int(n), contact) if contact is None or contact > 0 else None
 
+    def on_axes(self, node: Node) -> acb:
+        value = self.series(node, 1)[0]
+        return acb(*[part if self._sign(node, name) else 0 for name, part in (("real", value.real), ("imag", value.imag))])
+
+    def _sign(self, node: Node, part: str) -> int:
+        """The sign of the constant term's "real" or "imag" part."""
+        value = getattr(self.limit(node), part)
+        if value.contains(0) and not value.is_zero():
+            bits = self._zero_bits(node)
+            fine = self._until(node, 1, bits + _ROUGH_BITS, lambda v: _is_settled(acb(getattr(v[0], part)), bits))
+            value = getattr(fine[0], part)
+        return 1 if value > 0 else -1 if value < 0 else 0
+
     def side(self, node: Node, principal: int) -> int:
         z, side = unsided(node)
-        if side:
-            return side
-        height = self.limit(z).imag
-        if height.contains(0) and not height.is_zero():
-            bits = self._zero_bits(z)
-            height = self._until(z, 1, bits + _ROUGH_BITS, lambda v: _is_settled(acb(v[0].imag), bits))[0].imag
-        return 1 if height > 0 else -1 if height < 0 else principal
+        return side or self._sign(z, "imag") or principal
 
     def require_finite(self, node: Node, owner: Node) -> None:
         if self.floor(node) < 0 and (self.valuation(node) or 0) < 0:

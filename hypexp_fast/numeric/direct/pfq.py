@@ -6,7 +6,7 @@ p = q + 1 the argument's value x at eps = 0 decides:
     x = 1                     the continued sum          sums.at_one
     |Re x| + |Im x| < 0.93    the defining series        sums.in_disc
     |1 - x| < 1/8             local solutions at 1       equation.near_one
-    |x| > 4                   local solutions at infinity, as a tree of sums at 1/x
+    1/x inside that disc      local solutions at infinity, as a tree of sums at 1/x
     elsewhere                 Taylor steps               equation.by_steps
 
 Local solutions have poles where exponents differ by an integer. They cancel as Laurent series in eps. Where the
@@ -173,7 +173,10 @@ def _infinite_sum(
     place = trees.limit(z).mid()
     if len(upper) <= len(lower) or abs(place.real) + abs(place.imag) < 0.93:
         return in_disc(upper, lower, x, trees.limits)
-    if abs(place) > 4:
+    # A parameter that must be moved makes the series several times longer, so then steps are quicker for longer.
+    if abs(place) > 4 or (
+        abs(place.real) + abs(place.imag) < 0.85 * abs(place) ** 2 and None not in _meetings(trees, above)
+    ):
         return trees.series(_at_infinity(trees, above, below, z, x.end), end)
     side = trees.side(z, -1) if place.real > 0.5 else 0
     if abs(1 - place) > 0.125:
@@ -194,9 +197,14 @@ def _infinite_sum(
     return near_one(upper, lower, excess, t, side)
 
 
+def _meetings(trees: Subtrees, upper: list[Node]) -> list[int | None]:
+    """The contacts of the exponents at infinity that differ by an integer."""
+    return [w.contact for a, b in combinations(upper, 2) if (w := trees.whole(a - b))]
+
+
 def _at_infinity(trees: Subtrees, upper: list[Node], lower: list[Node], z: Node, length: int) -> Node:
     """The sum over k of the solutions that start with (-z)^(-a_k), with Barnes's coefficients."""
-    meetings = [w.contact for a, b in combinations(upper, 2) if (w := trees.whole(a - b))]
+    meetings = _meetings(trees, upper)
     if None in meetings:
         nudge = trees.eps ** max([length, *[contact + 1 for contact in meetings if contact]])
         upper = [a + k * nudge if k else a for k, a in enumerate(upper)]

@@ -19,7 +19,7 @@ class Whole(NamedTuple):
 
 
 class Subtrees(Protocol):
-    """Only `series` depends on the precision in force."""
+    """Only `series` and `on_axes` depend on the precision in force."""
 
     eps: Node
     limits: Limits
@@ -41,6 +41,9 @@ class Subtrees(Protocol):
 
     def whole(self, node: Node) -> Whole | None:
         """How a tree meets an integer at eps = 0, if it does."""
+
+    def on_axes(self, node: Node) -> acb:
+        """The constant term at the precision in force, with a real or imaginary part that vanishes made exact."""
 
     def side(self, node: Node, principal: int) -> int:
         """The side of the real axis on which an argument's constant term lies, or counts as lying."""

@@ -53,6 +53,7 @@ def _count(above: list[complex], below: list[complex], x: Laurent, limits: Limit
         raise TooWideError
     log_x = -float(ctx.prec) if x[0].is_zero() else float(x[0].abs_upper().log())
     spread, margin = max(map(abs, below)), max(-0.2, log_x / 2) if len(above) == len(below) else -0.2
+    bits = ctx.prec + _cancellation(x[0], len(below) - len(above))
     n, size, start = 0, 0.0, None
     while True:
         if start is None and n >= x.end:
@@ -61,11 +62,22 @@ def _count(above: list[complex], below: list[complex], x: Laurent, limits: Limit
             excess = sum(log(1 + (abs(a) + spread) / (n - spread)) for a in above)
             if log_x + excess - (len(below) - len(above)) * log(n - spread) < margin:
                 return n
-        limits.check("terms", n * x.end * (1 + ctx.prec / 1000), "the predicted work for a hypergeometric series")
+        limits.check("terms", n * x.end * (1 + bits / 1000), "the predicted work for a hypergeometric series")
         ratio = prod(max(abs(a + n), 1) / max(abs(b + n), 1) for a, b in zip(above, below))
         step = 1 + n // 32
         size += step * (log_x + log(ratio) - sum(log(max(abs(b + n), 1)) for b in below[len(above) :]))
         n += step
+
+
+def _cancellation(x: acb, gap: int) -> float:
+    """The bits that an entire series will lose, so that hopeless work is refused before the precision has risen.
+
+    With y = x^(1/gap) its terms reach exp(gap |y|), and its sum only exp(gap Re y), or a power of x.
+    """
+    if not gap or not x.abs_lower() > 1:
+        return 0
+    y = x.mid().root(gap)
+    return min(float(gap * (abs(y) - y.real.max(arb(0)))) / log(2), 1e200)
 
 
 def at_one(upper: Parameters, lower: Parameters, excess: Laurent) -> Laurent:

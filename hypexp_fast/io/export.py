@@ -1,0 +1,263 @@
+"""A whole series as text: exports, and what `print`, `repr` and Jupyter show.
+
+Each order is a sum of groups. The terms of a group share their roots and denominators, which are written once.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import chain, islice
+
+from flint import fmpq
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import Coefficient
+from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core.series import Series
+from hypexp_fast.hpl.display import Shown, display
+from hypexp_fast.hpl.terms import Listing, Terms, coefficients_of
+from hypexp_fast.io.dialects import FORMATS, LATEX, TEXT, Dialect
+from hypexp_fast.io.printing import Printer, Signed, factors_of, text
+from hypexp_fast.io.spelling import Names
+
+__all__ = ["FORMATS", "pretty", "summary", "text", "typeset", "write"]
+
+_WIDTH = 100
+_LINES_A_CHUNK = 500
+_KEPT = 1 << 14  # coefficients whose text a stream keeps
+_SHOWN_WHOLE, _SHOWN_AN_ORDER = 300, 24  # monomials, in a summary
+_ONE = fmpq(1)
+
+Factors = tuple[Node, ...]
+
+
+def write(
+    series: Series, format: str, *, regulator: str, form: str | None = None, remainder: bool = False
+) -> Iterator[str]:
+    """The truncated sum in chunks, with the O term if `remainder` is set. Warns of each symbol that it renames."""
+    if not isinstance(format, str) or format.lower() not in FORMATS:
+        raise HypExpError(f"{format!r} is not a format; choose one of {', '.join(FORMATS)}")
+    layout = _Layout(FORMATS[format.lower()], series, regulator, form, factored=False)
+    for note in layout.notes():
+        warnings.warn(note, stacklevel=3)
+    return layout.chunks(remainder)
+
+
+def pretty(series: Series, *, regulator: str, form: str | None = None) -> str:
+    """The series as a physicist would write it, with its O term."""
+    return "".join(_Layout(TEXT, series, regulator, form or "readable").chunks(True))
+
+
+def summary(series: Series, *, regulator: str, form: str | None = None) -> str:
+    """As `pretty`, but only the first terms of each order if there are many."""
+    short, omitted = _shortened(series)
+    notes = {k: f"<{n} more term{'s' * (n > 1)}>" for k, n in omitted.items()}
+    return "".join(_Layout(TEXT, short, regulator, form or "readable", omitted=notes).chunks(True))
+
+
+def typeset(series: Series, *, regulator: str, form: str | None = None) -> str:
+    """As `summary`, in LaTeX between dollar signs."""
+    short, omitted = _shortened(series)
+    notes = {k: rf"\langle\text{{{n} more term{'s' * (n > 1)}}}\rangle" for k, n in omitted.items()}
+    body = "".join(_Layout(LATEX, short, regulator, form or "readable", omitted=notes).chunks(True))
+    return rf"$\displaystyle {' '.join(body.split())}$"
+
+
+def _shortened(series: Series) -> tuple[Series, dict[int, int]]:
+    """(the first terms of each order, how many are left out), without a look at the rest."""
+
+    def first(terms: Terms, room: int) -> Terms:
+        kept = {}
+        for key, c in islice(terms.items(), room):
+            room -= (
+                len(c.num)
+                + (0 if c.den is None else len(c.den) // 8)
+                + c.num.leading_coefficient().height_bits() // 256
+            )
+            if room < 0:
+                break
+            kept[key] = c
+        return kept
+
+    room = max(_SHOWN_WHOLE // max(len(series.orders), 1), _SHOWN_AN_ORDER)
+    orders = {k: first(terms, _SHOWN_WHOLE) for k, terms in series.orders.items()}
+    if sum(map(len, series.orders.values())) > min(_SHOWN_WHOLE, sum(map(len, orders.values()))):
+        orders = {k: first(terms, min(room, 2 * _SHOWN_AN_ORDER)) for k, terms in series.orders.items()}
+    omitted = {k: n for k, terms in orders.items() if (n := len(series[k]) - len(terms))}
+    return Series(orders, series.order), omitted
+
+
+def _is_streamed(terms: Terms) -> bool:
+    return isinstance(terms, Listing) and terms.streamed
+
+
+def _is_prefactor(node: Node) -> bool:
+    return node.head == "I" or (node.head == "pow" and (node.args[1].integer or -1) < 0)
+
+
+def _content(numbers: Sequence[fmpq]) -> fmpq:
+    """The factor that leaves coprime whole numbers, the first one positive; 1 if those would be unwieldy."""
+    common = reduce(fmpq.gcd, numbers, fmpq(0))
+    if common.q > max(number.q for number in numbers) or common.q > 4 * min(number.q for number in numbers):
+        common = _ONE
+    return -common if numbers[0] < 0 else common
+
+
+class _Layout:
+    def __init__(
+        self,
+        dialect: Dialect,
+        series: Series,
+        regulator: str,
+        form: str | None,
+        *,
+        factored: bool = True,
+        omitted: Mapping[int, str] | None = None,
+    ) -> None:
+        self.dialect, self.series, self.form, self.factored = dialect, series, form, factored
+        self.regulator, self.omitted = tree.symbol(regulator), omitted or {}
+        coefficients = [c for terms in series.orders.values() for c in coefficients_of(terms)]
+        rings = {c.ring: c for c in coefficients}
+        atoms = {atom for ring in rings for atom in ring.atoms}
+        if any(not dialect.spelling(name) for atom in atoms for name in atom.symbols) or dialect.declarations:
+            atoms = {atom for c in coefficients for atom in c.atoms}  # a ring may hold more than is in use
+        symbols = frozenset().union(*[node.symbols for node in (*atoms, *[a.tree for a in series.arguments])])
+        self.printer = Printer(dialect, Names(dialect.spelling, symbols, regulator))
+        for atom in sorted(atoms):  # whatever has to be renamed or refused is met before any text goes out
+            self.printer.show(atom)
+
+    def notes(self) -> list[str]:
+        return [
+            f"{ascii(old)[1:-1].replace('*)', '* )') if not old.isprintable() or '*)' in old else old} is written {new}, "
+            f"because {self.dialect.name} cannot read that name as a symbol"
+            for old, new in self.printer.names.renamed.items()
+        ]
+
+    def chunks(self, remainder: bool) -> Iterator[str]:
+        dialect, printer = self.dialect, self.printer
+        body: Iterable[str] = self.lines(remainder)
+        head = "".join([dialect.comment.format(note) + "\n" for note in self.notes()])
+        if dialect.declarations:
+            streamed = any(map(_is_streamed, self.series.orders.values()))
+            body = body if streamed else list(body)
+            head += dialect.declarations(
+                sorted(printer.names.written.values()), dialect.heads if streamed else printer.heads
+            )
+        lines = chain([head], body, [dialect.end])
+        while chunk := list(islice(lines, _LINES_A_CHUNK)):
+            yield "".join(chunk)
+
+    def lines(self, remainder: bool) -> Iterator[str]:
+        """Each order starts a line, and long ones are wrapped."""
+        orders: list[Iterable[Signed]] = [self.order(k) for k in sorted({*self.series.orders, *self.omitted})]
+        if remainder:
+            orders.append([(False, self.printer.show(Node("order", (self.regulator,), self.series.order + 1)))])
+        line = ""
+        for terms in orders:
+            indent = ""
+            for negative, term in terms:
+                if not line:
+                    line = "-" + term if negative else term
+                elif indent and len(line) + len(term) < _WIDTH:
+                    line += (" - " if negative else " + ") + term
+                elif self.dialect.open_lines:
+                    yield line + (" -\n" if negative else " +\n")
+                    line = indent + term
+                else:
+                    yield line + "\n"
+                    line = indent + ("- " if negative else "+ ") + term
+                indent = "    "
+        yield line or "0"
+
+    def order(self, k: int) -> Iterator[Signed]:
+        terms, power = self.series[k], ((self.regulator**k,) if k else ())
+        shown = display(terms, self.form, self.dialect.letters)
+        if _is_streamed(terms):
+            yield from self.under(_ONE, power, self.streamed(shown))
+            return
+        groups = self.groups(shown)
+        if len(groups) == 1 and k not in self.omitted:
+            ((prefactor, members),) = groups.items()
+            yield from self.group(prefactor, members, power)
+        elif groups or k in self.omitted:
+            parts = [self.group(prefactor, members, ()) for prefactor, members in groups.items()]
+            rest = [(False, self.omitted[k])] if k in self.omitted else []
+            yield from self.under(_ONE, power, chain(*parts, rest))
+
+    def under(self, unit: fmpq, factors: Factors, terms: Iterable[Signed]) -> Iterator[Signed]:
+        """A product times a sum in brackets, as a run of terms."""
+        if unit == 1 and not factors:
+            yield from terms
+            return
+        (opener, closer), rest = self.dialect.brackets, iter(terms)
+        negative, front = self.printer.product(unit, factors)
+        inner, term = next(rest, (False, "0"))
+        last = negative, ("" if front == "1" else front + self.dialect.times) + opener + "-" * inner + term
+        for following in rest:
+            yield last
+            last = following
+        yield last[0], last[1] + closer
+
+    def streamed(self, shown: Iterable[Shown]) -> Iterator[Signed]:
+        printer = self.printer
+        frames: dict[int, tuple[bool, str, str, Coefficient]] = {}  # holding a coefficient keeps its id its own
+        for c, functions in shown:
+            if not functions:
+                yield printer.product(*factors_of(c.tree))
+                continue
+            if (frame := frames.get(id(c))) is None:
+                if len(frames) >= _KEPT:
+                    frames.clear()
+                frame = frames[id(c)] = *printer.frame(*factors_of(c.tree)), c
+            yield frame[0], frame[1] + printer.functions(functions) + frame[2]
+
+    def groups(self, shown: Iterable[Shown]) -> dict[Factors, list[tuple[Node, Factors]]]:
+        """{roots and denominators: [(the rest of a coefficient, its functions)]}."""
+        groups: dict[Factors, list[tuple[Node, Factors]]] = {}
+        split: dict[int, tuple[list[tuple[Node, Factors]], Node, Coefficient]] = {}
+        for c, functions in shown:
+            if not functions and c.den is None and not c.symbols and len(c.num) > 1:
+                parts = [monomial * number for number, monomial in c.monomials()][::-1]
+            else:
+                parts = [c]
+            for c in parts:
+                if (known := split.get(id(c))) is None:
+                    unit, factors = factors_of(c.factored_tree if self.factored else c.tree)
+                    members = groups.setdefault(tuple(filter(_is_prefactor, factors)), [])
+                    known = split[id(c)] = members, tree.mul(unit, *[f for f in factors if not _is_prefactor(f)]), c
+                known[0].append((known[1], functions))
+        return groups
+
+    def group(self, prefactor: Factors, members: Sequence[tuple[Node, Factors]], power: Factors) -> Iterable[Signed]:
+        if len(members) == 1:
+            (node, functions), unit = members[0], _ONE
+            if functions or prefactor or power:
+                unit, factors = factors_of(node)
+                return [self.printer.product(unit, (*power, *prefactor, *factors, *functions))]
+        rests = {id(node): factors_of(node) for node, _ in members}
+        unit, common = _ONE, ()
+        if prefactor:
+            unit = _content([number for number, _ in rests.values()])
+            shared = set.intersection(*[set(factors) for _, factors in rests.values()])
+            common = tuple(f for f in rests[id(members[0][0])][1] if f in shared)
+            rests = {n: (number / unit, tuple(f for f in fs if f not in shared)) for n, (number, fs) in rests.items()}
+        return self.under(unit, (*power, *prefactor, *common), self.members(members, rests))
+
+    def members(
+        self, members: Iterable[tuple[Node, Factors]], rests: Mapping[int, tuple[fmpq, Factors]]
+    ) -> Iterator[Signed]:
+        printer = self.printer
+        frames: dict[int, tuple[bool, str, str]] = {}
+        for node, functions in members:
+            if functions:
+                if (frame := frames.get(id(node))) is None:
+                    frame = frames[id(node)] = printer.frame(*rests[id(node)])
+                yield frame[0], frame[1] + printer.functions(functions) + frame[2]
+                continue
+            unit, factors = rests[id(node)]
+            is_sum = len(factors) == 1 and factors[0].head == "add"
+            for term in factors[0].args if is_sum else (tree.mul(*factors),):
+                yield printer.product(*factors_of(term * unit))

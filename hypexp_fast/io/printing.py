@@ -1,0 +1,168 @@
+"""The one walk that turns a tree into text, in any dialect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.tree import Node
+from hypexp_fast.io.conventions import in_common_letters
+from hypexp_fast.io.dialects import MATHEMATICA, TEXT, Dialect
+from hypexp_fast.io.spelling import Names
+
+Signed = tuple[bool, str]  # (whether it is negative, the text without its sign)
+_KEPT = 1 << 12
+_ONE, _HALF = fmpq(1), fmpq(1, 2)
+
+
+def text(node: Node) -> str:
+    """A tree in our own grammar.
+
+    >>> x, m = tree.symbol("x"), tree.symbol("m")
+    >>> text(1 - x / (4 * m**2) * tree.sqrt(1 - x) ** -1)
+    '1 - x/(4*m^2*sqrt(1 - x))'
+    """
+    return Printer(TEXT, Names(str, ())).show(node)
+
+
+def index_text(node: Node) -> str:
+    """A tree as it stands in the brackets of an opaque name."""
+    return Printer(MATHEMATICA, Names(str, ())).show(node)
+
+
+def joined(terms: Iterable[Signed]) -> str:
+    line = "".join([(" - " if negative else " + ") + term for negative, term in terms])
+    return line[3:] if line[1] == "+" else "-" + line[3:]
+
+
+def factors_of(node: Node) -> tuple[fmpq, tuple[Node, ...]]:
+    """(number, the other factors)."""
+    factors = node.args if node.head == "mul" else (node,)
+    return (factors[0].data, factors[1:]) if factors[0].head == "number" else (_ONE, factors)
+
+
+class Printer:
+    """Writes the trees of one output. `heads` collects the heads that it has written."""
+
+    def __init__(self, dialect: Dialect, names: Names) -> None:
+        self.dialect, self.names = dialect, names
+        self.heads: set[str] = set()
+        self._letters = frozenset(dialect.letters)
+        self._arguments: dict[Node, str] = {}
+
+    def show(self, node: Node) -> str:
+        if node.head == "add":
+            return joined([self.product(*factors_of(term)) for term in node.args])
+        negative, term = self.product(*factors_of(node))
+        return "-" + term if negative else term
+
+    def product(self, unit: fmpq, factors: Sequence[Node]) -> Signed:
+        """A number times factors, as a proper fraction."""
+        unit, above, below = self._sorted(unit, factors)
+        if self.dialect.fraction and below and len(above) == 1:
+            above = [self._bare(above[0])]
+        return unit < 0, self._quotient(above, below)
+
+    def frame(self, unit: fmpq, factors: Sequence[Node]) -> tuple[bool, str, str]:
+        """(negative, before, after) for the same product with more factors written between the two."""
+        unit, above, below = self._sorted(unit, factors)
+        times = self.dialect.times
+        if below and self.dialect.fraction:
+            return unit < 0, self._quotient(above, below) + times, ""
+        return unit < 0, "".join([part + times for part in above]), self._quotient([], below)[1:]
+
+    def functions(self, nodes: Sequence[Node]) -> str:
+        """A product of functions and their whole powers, with no division in it."""
+        if len(nodes) == 1:
+            return self.operand(nodes[0])
+        return self.dialect.times.join(map(self.operand, nodes))
+
+    def operand(self, node: Node) -> str:
+        """Text that can stand as a factor."""
+        new = self._rewritten(node)
+        if new.head in ("add", "mul", "number") or (new.head == "pow" and _divisor(new) is not None):
+            return str(new.data) if _is_natural(new) else self.show(new).join(self.dialect.brackets)
+        return self._factor(new)
+
+    def _rewritten(self, node: Node) -> Node:
+        if node.head == "hpl":
+            return node if self._letters.issuperset(node.data) else in_common_letters(node)
+        rewrite = self.dialect.rewrites.get(node.head)
+        return rewrite(node) if rewrite else node
+
+    def _sorted(self, unit: fmpq, factors: Sequence[Node]) -> tuple[fmpq, list[str], list[str]]:
+        """(the number in front, the texts above the line, those below it)."""
+        above, below, waiting = [], [], list(reversed(factors))
+        while waiting:
+            node = self._rewritten(waiting.pop())
+            if node.head == "number":
+                unit *= node.data
+            elif node.head == "mul":
+                waiting += reversed(node.args)
+            elif node.head == "pow" and (divisor := _divisor(node)) is not None:
+                if divisor.head == "mul" and divisor.args[0] != tree.ZERO:
+                    waiting += [1 / part for part in reversed(divisor.args)]
+                else:
+                    below.append(self.operand(divisor))
+            else:
+                above.append(self.show(node).join(self.dialect.brackets) if node.head == "add" else self._factor(node))
+        top, bottom = abs(unit.p), unit.q
+        return unit, [str(top)] * (top != 1) + above, [str(bottom)] * (bottom != 1) + below
+
+    def _quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
+        times = self.dialect.times
+        top, bottom = times.join(above) or "1", times.join(below)
+        if not below:
+            return top
+        if self.dialect.fraction:
+            return self.dialect.fraction.format(top, self._bare(bottom) if len(below) == 1 else bottom)
+        return f"{top}/{bottom}" if len(below) == 1 else f"{top}/({bottom})"
+
+    def _bare(self, factor: str) -> str:
+        """One factor without the brackets around it."""
+        opener, closer = self.dialect.brackets
+        return factor[len(opener) : -len(closer)] if factor.startswith(opener) and factor.endswith(closer) else factor
+
+    def _factor(self, node: Node) -> str:
+        head = node.head
+        if head == "symbol":
+            return self.names[node.data]
+        if head == "pow":
+            return self._power(*node.args)
+        writer = self.dialect.heads.get(head)
+        if writer is None:
+            raise UnsupportedError(f"{node} cannot be written in {self.dialect.name}; replace it, or export text")
+        self.heads.add(head)
+        args = [self._argument(arg) for arg in node.args]
+        return writer.format(*args) if isinstance(writer, str) else writer(node.data, args)
+
+    def _argument(self, node: Node) -> str:
+        if (known := self._arguments.get(node)) is None:
+            if len(self._arguments) >= _KEPT:
+                self._arguments.clear()
+            known = self._arguments[node] = self.show(node)
+        return known
+
+    def _power(self, base: Node, exponent: Node) -> str:
+        if exponent.head == "number" and exponent.data == _HALF:
+            return self._factor(Node("root", (base,)))
+        is_power = self._rewritten(base).head == "pow"
+        low = self._argument(base).join(self.dialect.brackets) if is_power else self.operand(base)
+        if self.dialect.superscript:
+            high = str(exponent.data) if exponent.head == "number" else self._argument(exponent)
+            return self.dialect.superscript(low, high)
+        high = self._argument(exponent)
+        return f"{low}^{high}" if _is_natural(exponent) or exponent.head == "symbol" else f"{low}^({high})"
+
+
+def _is_natural(node: Node) -> bool:
+    return node.head == "number" and node.data.q == 1 and node.data >= 0
+
+
+def _divisor(node: Node) -> Node | None:
+    """What a power with a negative number for its exponent divides by."""
+    base, exponent = node.args
+    return tree.power(base, -exponent.data) if exponent.head == "number" and exponent.data < 0 else None

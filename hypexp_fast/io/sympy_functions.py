@@ -1,0 +1,209 @@
+"""Our functions as SymPy classes. They differentiate, evaluate, typeset, pickle and work with `sympy.lambdify`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import mpmath
+import sympy
+from flint import acb
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.exact import kernel
+from hypexp_fast.base.limits import DEFAULT_LIMITS
+from hypexp_fast.base.tree import Node
+from hypexp_fast.io.dialects import LATEX
+from hypexp_fast.io.expressions import LETTER_NAMES, tree_to
+from hypexp_fast.io.reading import read
+from hypexp_fast.io.vocabulary import read_word
+from hypexp_fast.numeric.values import value
+
+
+class Letter(sympy.Symbol):  # type: ignore[misc]
+    """A letter such as plus. It is a label, and no free symbol."""
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        return set()
+
+
+LETTERS = {a: sympy.Rational(a) for a in ("0", "1", "-1", "1/2")} | {a: Letter(n) for a, n in LETTER_NAMES.items()}
+_TEXTS = {letter: text for text, letter in LETTERS.items()}
+
+
+def _to_mpmath(z: acb) -> Any:
+    """The midpoint, rounded to mpmath's precision."""
+    real, imaginary = (mpmath.ldexp(*map(int, part.mid().man_exp())) for part in (z.real, z.imag))
+    return real if z.imag.contains(0) else mpmath.mpc(real, imaginary)
+
+
+class _Polylogarithm(sympy.Function):  # type: ignore[misc]
+    """A function whose first arguments may be labels. Values on a cut are principal."""
+
+    @classmethod
+    def node(cls, labels: tuple[str, ...], args: list[Node]) -> Node:
+        raise NotImplementedError
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def variables(self) -> tuple[Any, ...]:
+        return tuple(self.args[len(self.labels) :])
+
+    @property
+    def is_number(self) -> bool:
+        return all(arg.is_number for arg in self.variables)
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        return self.func(*self.args[: len(self.labels)], *[arg._subs(old, new) for arg in self.variables])
+
+    def _eval_evalf(self, prec: int) -> Any:
+        if not self.is_number:
+            return None
+        digits = prec * 3 // 10 + 5
+        try:
+            args = [read(arg).tree for arg in self.variables]
+        except HypExpError:
+            args = [read(arg.evalf(digits + 10)).tree for arg in self.variables]
+        if any(arg.symbols for arg in args):  # a function that only SymPy knows
+            args = [read(arg.evalf(digits + 10)).tree for arg in self.variables]
+        ball = value(self.node(self.labels, args), digits)
+        with mpmath.workprec(prec + 10):
+            return sympy.Expr._from_mpmath(_to_mpmath(ball), prec)
+
+    @classmethod
+    def _imp_(cls, labels: tuple[str, ...], kind: str, *args: Any) -> Any:
+        """What lambdified code calls; `kind` is the kind of number that it works with."""
+        if kind == "numpy":
+            import numpy
+
+            values = numpy.vectorize(lambda *point: cls._imp_(labels, "python", *point), otypes=[complex])(*args)
+            return (values if values.imag.any() else values.real)[()]
+        digits = mpmath.mp.dps + 3 if kind == "mpmath" else 17
+        result = _to_mpmath(value(cls.node(labels, [read(arg).tree for arg in args]), digits))
+        return result if kind == "mpmath" else complex(result) if result.imag else float(result)
+
+    def _code(self, printer: Any, kind: str) -> str:
+        return (
+            f"{type(self).__name__}({', '.join([repr(self.labels), repr(kind), *map(printer._print, self.variables)])})"
+        )
+
+    def _pythoncode(self, printer: Any) -> str:
+        return self._code(printer, "python")
+
+    _lambdacode = _pythoncode
+
+    def _numpycode(self, printer: Any) -> str:
+        return self._code(printer, "numpy")
+
+    def _mpmathcode(self, printer: Any) -> str:
+        return self._code(printer, "mpmath")
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        node = self.node(self.labels, [tree.ZERO] * len(self.variables))
+        writer, args = LATEX.heads[node.head], [printer._print(arg) for arg in self.variables]
+        text = writer.format(*args) if isinstance(writer, str) else writer(node.data, args)
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+
+class HPL(_Polylogarithm):
+    """HPL(*letters, z), the harmonic polylogarithm; the letters may also be given as one list."""
+
+    def __new__(cls, *args: Any, **options: Any) -> Any:
+        letters = args[0] if len(args) == 2 and isinstance(args[0], list | tuple | sympy.Tuple) else args[:-1]
+        word, z = read_word([str(a) for a in letters], DEFAULT_LIMITS), sympy.sympify(args[-1], strict=True)
+        if not word:
+            return sympy.S.One
+        if z == 0 and set(word) != {"0"} and word[-1] != "1/2":
+            return sympy.S.Zero
+        held = cls.held(*map(LETTERS.__getitem__, word), z)
+        return held.evalf(mpmath.libmp.prec_to_dps(z._prec)) if z.is_Float and options.get("evaluate", True) else held
+
+    @classmethod
+    def held(cls, *args: Any) -> Any:
+        """The function of `LETTERS` and an argument, unchecked."""
+        return sympy.Expr.__new__(cls, *args)
+
+    nargs = sympy.S.Naturals
+
+    @classmethod
+    def node(cls, labels: tuple[str, ...], args: list[Node]) -> Node:
+        return tree.hpl(labels, args[0])
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(_TEXTS[a] for a in self.args[:-1])
+
+    def _eval_derivative(self, s: Any) -> Any:
+        return self.fdiff(len(self.args)) * self.args[-1].diff(s)
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        if argindex != len(self.args):
+            raise sympy.core.function.ArgumentIndexError(self, argindex)
+        return tree_to(kernel(self.labels[0], tree.symbol("t")), "sympy", {"t": self.args[-1]}) * HPL(*self.args[1:])
+
+
+class MZV(_Polylogarithm):
+    """MZV(*indices), the multiple zeta value; a negative index alternates."""
+
+    is_extended_real = True
+
+    @classmethod
+    def node(cls, labels: tuple[str, ...], args: list[Node]) -> Node:
+        return tree.mzv(map(int, labels))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(map(str, self.args))
+
+
+class Nielsen(_Polylogarithm):
+    """Nielsen(n, p, z), Nielsen's polylogarithm S."""
+
+    nargs = 3
+
+    @classmethod
+    def node(cls, labels: tuple[str, ...], args: list[Node]) -> Node:
+        return Node("nielsen", tuple(args))
+
+    def fdiff(self, argindex: int = 3) -> Any:
+        n, p, z = self.args
+        if argindex != 3:
+            raise sympy.core.function.ArgumentIndexError(self, argindex)
+        if n == 0:
+            return (-sympy.log(1 - z)) ** (p - 1) / sympy.factorial(p - 1) / (1 - z)
+        return ((-sympy.log(1 - z)) ** p / sympy.factorial(p) if n == 1 else Nielsen(n - 1, p, z)) / z
+
+
+class G(_Polylogarithm):
+    """G(*letters, z), Goncharov's polylogarithm."""
+
+    @classmethod
+    def node(cls, labels: tuple[str, ...], args: list[Node]) -> Node:
+        return Node("G", tuple(args))
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        if argindex != len(self.args):
+            raise sympy.core.function.ArgumentIndexError(self, argindex)
+        return (G(*self.args[1:]) if argindex > 2 else 1) / (self.args[-1] - self.args[0])
+
+
+class DiracDelta(sympy.Function):  # type: ignore[misc]
+    """DiracDelta(u), for u = x or 1 - x. Unlike SymPy's, its whole weight lies inside [0, 1]."""
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+
+class PlusDistribution(sympy.Function):  # type: ignore[misc]
+    """PlusDistribution(n, u), the distribution [log(u)^n / u]_+ on [0, 1]."""
+
+
+class hyper(sympy.hyper):  # type: ignore[misc]
+    """SymPy's pFq, except that equal parameters never cancel: 2F1(2, -1; -1; x) is 1 + 2x, and no 1F0."""
+
+    def __new__(cls, ap: Any, bq: Any, z: Any, **options: Any) -> Any:
+        return super().__new__(cls, ap, bq, z, evaluate=False)
