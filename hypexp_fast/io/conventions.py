@@ -100,7 +100,7 @@ def without_roots(node: Node) -> Node:
         return node if n >= 0 or base.head in ("symbol", "pi") else call("den", base) ** -n
     if exponent.head != "number" or exponent.data.q != 2:
         return call("power", base, exponent)
-    whole = exponent.data - fmpq(1, 2)
+    whole: fmpq = exponent.data - fmpq(1, 2)
     return call("root", base) * base**whole if whole else call("root", base)
 
 

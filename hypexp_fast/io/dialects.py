@@ -1,4 +1,4 @@
-"""The output formats, as data. To add one, add a `Dialect` to `FORMATS`; printing.py has the one walk that they share."""
+"""The output formats, as data. To add one, add a `Dialect` to `FORMATS`; printing.py has the walk that they share."""
 
 from __future__ import annotations
 

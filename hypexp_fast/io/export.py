@@ -90,6 +90,11 @@ def _shortened(series: Series) -> tuple[Series, dict[int, int]]:
     return Series(orders, series.order), omitted
 
 
+def _in_comment(name: str) -> str:
+    """A name that cannot end, or open, a comment."""
+    return (name if name.isprintable() else ascii(name)[1:-1]).replace("*)", "* )").replace("(*", "( *")
+
+
 def _is_streamed(terms: Terms) -> bool:
     return isinstance(terms, Listing) and terms.streamed
 
@@ -130,11 +135,8 @@ class _Layout:
             self.printer.show(atom)
 
     def notes(self) -> list[str]:
-        return [
-            f"{ascii(old)[1:-1].replace('*)', '* )') if not old.isprintable() or '*)' in old else old} is written {new}, "
-            f"because {self.dialect.name} cannot read that name as a symbol"
-            for old, new in self.printer.names.renamed.items()
-        ]
+        reason = f"because {self.dialect.name} cannot read that name as a symbol"
+        return [f"{_in_comment(old)} is written {new}, {reason}" for old, new in self.printer.names.renamed.items()]
 
     def chunks(self, remainder: bool) -> Iterator[str]:
         dialect, printer = self.dialect, self.printer
@@ -238,7 +240,7 @@ class _Layout:
                 unit, factors = factors_of(node)
                 return [self.printer.product(unit, (*power, *prefactor, *factors, *functions))]
         rests = {id(node): factors_of(node) for node, _ in members}
-        unit, common = _ONE, ()
+        unit, common = _ONE, Factors()
         if prefactor:
             unit = _content([number for number, _ in rests.values()])
             shared = set.intersection(*[set(factors) for _, factors in rests.values()])

@@ -72,7 +72,7 @@ def read_number(value: Any, limits: Limits) -> Node:
         mantissa, exponent = value.man_exp()
         limits.check("digits", int(abs(exponent)) * 3 // 10, "the decimal exponent of a number")
         return read_number(mantissa * fmpq(2) ** int(exponent), limits)
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) or kind == "Decimal":
+    if (isinstance(value, numbers.Real) and not isinstance(value, bool)) or kind == "Decimal":
         return read_decimal(str(value), limits)
     if isinstance(value, acb | numbers.Complex) and not isinstance(value, bool):
         real, imaginary = read_number(value.real, limits), read_number(value.imag, limits)

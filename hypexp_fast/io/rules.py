@@ -21,7 +21,7 @@ def apply_rules(node: Node, rules: Sequence[tuple[Node, Node]], limits: Limits, 
             raise ParseError("only a symbol can stand before '->'; solve the rule for one symbol")
         limits.check("nesting", value.depth, "the depth of a rule")
     limits.check("nesting", node.depth, "the depth of the expression")
-    values = {key: value for key, value in reversed(rules)}
+    values = dict(reversed(rules))
     names = {key.data for key in values}
     rounds = 0
     while True:

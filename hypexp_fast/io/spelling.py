@@ -23,8 +23,8 @@ _TO_ASCII = {ord(letter): name for name, letter in (NAMED_LETTERS | TEX_LETTERS)
 _MATHEMATICA = frozenset(
     "C D E I K N O Re Im Arg Do Dt If In On Or And Not Out Up Down Left Right Top Bottom All None Null True False Max "
     "Min Mod Sign Tr Det Dot Cross Norm Mean Total Length Area Volume Line Point Scale Range Root Residue Real Table "
-    "List Set Part First Last Most Rest Head Level Depth Degree Derivative Erf Sinc Prime Minus Subtract Full Automatic "
-    "Exponent Coefficient Factorial2 Glaisher Khinchin Precision Accuracy Variance Span Step Tiny Small Large Medium "
+    "List Set Part First Last Most Rest Head Level Depth Degree Derivative Erf Sinc Prime Minus Subtract Full "
+    "Automatic Exponent Coefficient Factorial2 Glaisher Khinchin Precision Accuracy Variance Span Step Small Large Medium "
     "Red Green Blue Black White Axis Center Frame Graph Grid Log Mesh Method Text Series HypExp HPL plus minus".split()
 )
 _GINSH = frozenset(

@@ -127,8 +127,6 @@ class HPL(_Polylogarithm):
         """The function of `LETTERS` and an argument, unchecked."""
         return sympy.Expr.__new__(cls, *args)
 
-    nargs = sympy.S.Naturals
-
     @classmethod
     def node(cls, labels: tuple[str, ...], args: list[Node]) -> Node:
         return tree.hpl(labels, args[0])
