@@ -71,6 +71,8 @@ class _Reader:
         kind = type(value).__name__
         if kind in _NOT_NUMBERS:
             raise UndefinedError(f"{value} is not a finite number; remove it from the expression")
+        if kind == "IndexedBase":
+            return symbol(value.name)
         if getattr(value, "is_Symbol", False):
             return self.symbol(symbol_name(value.name), value)
         if getattr(value, "is_Rational", False):
@@ -88,7 +90,7 @@ class _Reader:
             return self.read(value.as_expr(), depth)
         if kind == "PyFunction":
             return self.read(value._sympy_(), depth)
-        name = value.get_name() if kind == "FunctionSymbol" else kind
+        name = value.get_name() if kind in ("FunctionSymbol", "AppliedUndef") else kind
         if name in ("HPL", "H") and value.args:
             letters = [str(a) for arg in value.args[:-1] for a in (arg if type(arg).__name__ == "Tuple" else [arg])]
             word = vocabulary.read_word(letters, self.limits)

@@ -44,7 +44,14 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _COMMENT = re.compile(r"\(\*|\*\)|/\*|#")
-_PROMPT = re.compile(r"\s*(?:In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))")
+_PROMPT = re.compile(r"[\s\ufeff]*(?:In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))")
+# What only dresses a name or a number: \mathrm{Li}, \frac12, sympy.hyper, mpf('0.5').
+_DRESSING = (
+    ("\\", re.compile(r"\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{(\w+)\}|\{\\rm\s+(\w+)\}"), r"\\,\1\2"),
+    ("frac", re.compile(r"(\\[td]?frac)\s*([0-9])\s*([0-9])"), r"\1{\2}{\3}"),
+    (".", re.compile(r"(?<![\w.])(?:sympy|symengine|mpmath|math|numpy|scipy\.special|sp|se|mp|np)\.(?=[A-Za-z])"), ""),
+    *[(q, re.compile(rf"\({q}([-+]?[0-9.]+(?:[eE][-+]?[0-9]+|/[0-9]+)?){q}\)"), r"(\1)") for q in "'\""],
+)
 _PFQ = re.compile(r"(?:\{\})?_?\{?(\d+)\}?[Ff]([~\u0303]?)_?\{?(\d+)\}?")
 
 # The kinds of token that are not operators. An operator's kind is its text.
@@ -85,6 +92,9 @@ class Tokens:
         if "=" in text or "%" in text:
             prompt = _PROMPT.match(self.source)
             self.source = self.source[prompt.end() if prompt else 0 :]
+        for sign, pattern, plain in _DRESSING:
+            if sign in self.source:
+                self.source = pattern.sub(plain, self.source)
         if _COMMENT.search(self.source):
             self.source = self._without_comments()
         self.gaps: tuple[str, ...]

@@ -1,39 +1,29 @@
-"""Text to a tree, in one grammar for Mathematica, SymPy, mpmath, Maple, Maxima, GiNaC and papers.
-
-    full     = sum {"/." rules | "//" wrapper}
-    sum      = product {("+" | "-") product}
-    product  = factor {["*" | "/"] factor}
-    factor   = {"+" | "-"} operand {"!" | superscript} ["^" factor]
-    operand  = number | name | name "(" arguments ")" | name "[" arguments "]" | "(" full ")"
-
-Nothing is executed, and what has two readings is refused.
-"""
+"""Text to a tree: symbols and calls of functions, on top of the operators of grammar.py."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
-
-from flint import fmpq, fmpz
 
 from hypexp_fast.base.errors import HypExpError, LimitError, ParseError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
-from hypexp_fast.base.tree import IMAGINARY, ONE, ZERO, Node, add, call, hpl, mul, number, power, sqrt, symbol
+from hypexp_fast.base.tree import ONE, Node, hpl, number, symbol
 from hypexp_fast.io import vocabulary
+from hypexp_fast.io.grammar import CLOSERS, Grammar
 from hypexp_fast.io.lexer import END, NAME, NUMBER, SUPERSCRIPT, Tokens
-from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS, hidden_symbols, opaque_end, opaque_name, symbol_name
-from hypexp_fast.io.rules import apply_rules
-from hypexp_fast.io.vocabulary import ALSO_SYMBOLS, CONSTANTS, LIST, Call, checked_power
+from hypexp_fast.io.names import (
+    REGULATORS,
+    SHORT_REGULATORS,
+    find_regulator,
+    hidden_symbols,
+    opaque_end,
+    opaque_name,
+    symbol_name,
+)
+from hypexp_fast.io.vocabulary import ALSO_SYMBOLS, CONSTANTS, Call, checked_power
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_STARTS = frozenset((NUMBER, NAME, "(", "[", "{", "√"))
-_ENDS_ARGUMENT = frozenset((",", ";", ")", "]", "}"))
-_NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:`+[0-9.]*)?(?:(\*\^|[eE])\+?(-?[0-9]+))?")
 _GLUED = re.compile(r"[^\W_]{1,3}[εɛ]|[εɛ][a-zπ]|[a-zI]?π[a-zI]?")
-_MINUS_ONE = number(-1)
-_NO_I0 = "an infinitesimal written as i0 would be lost; remove it, and choose the side of the cut with side= or --side"
 
 
 class Parsed(NamedTuple):
@@ -56,65 +46,7 @@ def parse(text: str, *, eps: str | None = None, limits: Limits = DEFAULT_LIMITS)
         raise LimitError("the expression is nested too deeply for Python's stack; split it up") from None
 
 
-@lru_cache(maxsize=1024)
-def _small_integer(text: str) -> Node:
-    return number(int(text))
-
-
-def decimal(text: str, limits: Limits) -> Node:
-    """The exact value of an unsigned decimal number."""
-    found = _NUMBER.fullmatch(text)
-    assert found is not None
-    whole, fraction, _, exponent = found.groups()
-    limits.check("digits", len(whole) + len(fraction), "the number of digits of a number")
-    shift = fmpz(exponent or 0)
-    limits.check("digits", int(abs(shift)), "the decimal exponent of a number")
-    return number(fmpz(whole + fraction) * fmpq(10) ** (int(shift) - len(fraction)))
-
-
-class _Parser:
-    def __init__(self, tokens: Tokens, eps: str | None, limits: Limits) -> None:
-        self.tokens, self.kinds, self.texts = tokens, tokens.kinds, tokens.texts
-        self.eps, self.limits = eps, limits
-        self.i = self.depth = 0
-        self.argument_start = -1
-        self.symbols: dict[str, Node] = {}
-        self.opaque: dict[str, int] = {}
-        self.exponents: list[int] = []  # the places of numbers such as 2e+1
-        self.named: str | None = None
-        self.order: int | None = None
-        self.series: tuple[Node, Node, int] | None = None  # the last Series: its node, its content and its order
-        self._bare: set[str] | None = None
-        self._mathematica: bool | None = None
-
-    def error(self, message: str, index: int | None = None, kind: type[HypExpError] = ParseError) -> HypExpError:
-        return kind(self.tokens.at(self.i if index is None else index, message))
-
-    def unexpected(self, wanted: str) -> HypExpError:
-        found = "the text ends" if self.kinds[self.i] == END else f"found {self.tokens.raw[self.i][:40]!r}"
-        return self.error(f"expected {wanted}, but {found}")
-
-    def expect(self, kind: str) -> None:
-        if self.kinds[self.i] != kind:
-            raise self.unexpected(repr(kind))
-        self.i += 1
-
-    @property
-    def bare(self) -> set[str]:
-        """The names that occur without a bracket after them."""
-        if self._bare is None:
-            places = zip(self.kinds, self.texts, self.kinds[1:])
-            self._bare = {text for kind, text, after in places if kind == NAME and after not in ("(", "[")}
-        return self._bare
-
-    @property
-    def mathematica(self) -> bool:
-        """Whether the text calls functions with square brackets."""
-        if self._mathematica is None:
-            places = zip(self.kinds, self.texts, self.kinds[1:])
-            self._mathematica = any(a == NAME and b == "[" and t not in ("li", "psi", "%f") for a, t, b in places)
-        return self._mathematica
-
+class _Parser(Grammar):
     def run(self) -> Parsed:
         if self.kinds[0] == END:
             raise ParseError("the expression is empty; give one such as 2F1(1, 1+eps; 2; x)")
@@ -152,222 +84,18 @@ class _Parser:
             if doubtful:
                 raise self.error(f"{text} has two readings; write {front}*{letter}{back} or {front}*10^({back})", index)
 
-    def full(self) -> Node:
-        start = self.i
-        node = self.sum()
-        while True:
-            if not start and self.series and node is self.series[0]:  # a Series around everything is only a request
-                _, node, self.order = self.series
-            kind, at = self.kinds[self.i], self.i
-            if kind in ("/.", "//."):
-                self.i += 1
-                rules = self.rules()
-                try:
-                    node = apply_rules(node, rules, self.limits, repeat=kind == "//.")
-                except HypExpError as error:
-                    raise self.error(str(error), at, type(error)) from None
-            elif kind == "//":
-                self.i += 1
-                if self.texts[self.i] not in vocabulary.WRAPPERS:
-                    raise self.unexpected("a command that keeps the value, such as Simplify")
-                self.i += 1
-            else:
-                return node
-
-    def rules(self) -> list[tuple[Node, Node]]:
-        closer = _CLOSERS.get(self.kinds[self.i])
-        self.i += closer is not None
-        rules = []
-        while self.kinds[self.i] != closer:
-            key = self.sum()
-            self.expect("->")
-            rules.append((key, self.sum()))
-            if closer is None:
-                return rules
-            if self.kinds[self.i] != closer:
-                self.expect(",")
-        self.i += 1
-        return rules
-
-    def sum(self) -> Node:
-        node = self.product()
-        kinds = self.kinds
-        if kinds[self.i] not in ("+", "-"):
-            return node
-        terms, constant = [node], ZERO.data
-        while kinds[self.i] in ("+", "-"):
-            if self.texts[self.i + 1] in ("i0", "I0") and kinds[self.i + 2] in (")", "]", ",", ";"):
-                raise self.error(_NO_I0, self.i + 1)
-            node = self.product()
-            if node.head == "number":
-                constant = self.bounded(constant + node.data)
-            else:
-                terms.append(node)
-        return add(constant, *terms) if constant else add(*terms)
-
-    def bounded(self, value: fmpq) -> fmpq:
-        if value.height_bits() > 3 * self.limits.digits:
-            self.limits.check("digits", value.height_bits() * 0.30103 - 1, "the number of digits of a number")
-        return value
-
-    def product(self) -> Node:
-        start, kinds = self.i, self.kinds
-        node = self.factor()
-        kind = kinds[self.i]
-        if kind != "*" and kind != "/" and kind not in _STARTS:
-            return node
-        factors: list[Node] = []
-        constant = ONE.data
-        while True:
-            if node.head == "number":
-                constant = self.bounded(constant * node.data)
-            else:
-                factors.append(node)
-            kind, at = kinds[self.i], self.i
-            if kind == "*":
-                self.i += 1
-                node = self.factor()
-            elif kind == "/":
-                self.i += 1
-                node = power(self.factor(), _MINUS_ONE)
-                if kinds[self.i] in _STARTS and not self.tokens.gaps[self.i]:
-                    self.check_divisor(start, at)
-            elif kind in _STARTS:
-                if kind == NUMBER == kinds[at - 1] and kinds[at - 2] != "^" and not self.mathematica:
-                    raise self.error("two numbers stand side by side; put an operator or a comma between them")
-                node = self.factor()
-            else:
-                break
-        if not constant and any(self.texts[i] in ("I", "%i", "i") for i in range(start, self.i)):
-            units = (IMAGINARY, symbol("i"))
-            if any(part in units for factor in factors for part in (factor, *factor.args[1:2])) and len(factors) == 1:
-                raise self.error(_NO_I0, start)
-        return mul(constant, *factors)
-
-    def check_divisor(self, start: int, slash: int) -> None:
-        """Refuse 1/2eps. After a closing bracket in Mathematica's text, its rule holds."""
-        if self.kinds[self.i - 1] in (")", "]") and self.mathematica:
-            return
-        at, written = self.i, self.tokens.written
-        self.factor()
-        top, bottom, rest = written(start, slash), written(slash + 1, at), written(at, self.i)
-        raise self.error(
-            f"{top}/{bottom}{rest} has two readings; write {top}/({bottom}*{rest}) or {top}/{bottom}*{rest}", at
-        )
-
-    def factor(self) -> Node:
-        kinds, negative = self.kinds, False
-        while (kind := kinds[self.i]) == "-" or kind == "+":
-            negative ^= kind == "-"
-            self.i += 1
-        self.depth += 1
-        if self.depth > self.limits.nesting:
-            self.limits.check("nesting", self.depth, "the depth of the expression")
-        if kind == NUMBER:
-            node = self.number()
-        elif kind == NAME:
-            node = self.name()
-        elif kind in _CLOSERS:
-            node = self.group()
-        elif kind == "√":
-            self.i += 1
-            if kinds[self.i] == "[":
-                raise self.error("write a higher root as a power, such as x^(1/3)")
-            node = sqrt(self.group() if kinds[self.i] in _CLOSERS else self.factor())
-        else:
-            raise self.unexpected("a number, a name or '('")
-        while (kind := kinds[self.i]) == "!" or kind == SUPERSCRIPT:
-            self.i += 1
-            if kind == SUPERSCRIPT:
-                exponent = decimal(self.texts[self.i - 1].lstrip("+-"), self.limits)
-                node = checked_power(node, -exponent if self.texts[self.i - 1][0] == "-" else exponent, self.limits)
-            elif kinds[self.i] == "!":
-                raise self.error("the double factorial is not known here; write it in Gamma functions")
-            else:
-                node = call("factorial", node)
-        if kind == "^":
-            self.i += 1
-            node = checked_power(node, self.factor(), self.limits)
-        if node.head == "order":
-            self.order = node.data - 1 if kind == "^" or self.order is None else min(self.order, node.data - 1)
-        self.depth -= 1
-        return mul(_MINUS_ONE, node) if negative else node
-
-    def number(self) -> Node:
-        at, text = self.i, self.texts[self.i]
-        self.i += 1
-        if len(text) < 10 and text.isdigit():
-            node = _small_integer(text)
-        else:
-            if re.search("[eE][-+][1-9]", text):
-                self.exponents.append(at)
-            node = decimal(text, self.limits)
-        if self.texts[self.i] == "j" and not self.tokens.gaps[self.i] and not self.mathematica:  # Python's 2j
-            places = list(zip(self.kinds, self.texts, ("", *self.kinds)))
-            if any(t == "j" and before != NUMBER for _, t, before in places):
-                return node
-            if text.isdigit() and text != "1" and any(kind == NAME and t != "j" for kind, t, _ in places):
-                raise self.error(f"{text}j has two readings; write {text}*I or {text}*j", at)
-            if not node.data:
-                raise self.error(_NO_I0, at)
-            self.i += 1
-            return node * IMAGINARY
-        return node
-
-    def group(self) -> Node:
-        """An expression in brackets, or a list that is a whole argument."""
-        start, opener = self.i, self.kinds[self.i]
-        may_be_list = start == self.argument_start
-        items, cuts = self.arguments()
-        single = len(items) == 1 and not cuts and self.kinds[self.i - 2] != "," and items[0].head != LIST
-        if may_be_list and self.kinds[self.i] in _ENDS_ARGUMENT and not cuts and not (single and opener == "("):
-            return Node(LIST, tuple(items))
-        if not single:
-            raise self.error("expected one expression in these brackets; a list can only be an argument", start)
-        if self.kinds[self.i] == "_":  # Pochhammer's (a)_n
-            self.i += 1
-            if self.kinds[self.i] not in (NUMBER, NAME, "(", "{"):
-                raise self.unexpected("the index of a Pochhammer symbol")
-            index = {NUMBER: self.number, NAME: self.symbol}.get(self.kinds[self.i], self.group)()
-            return call("pochhammer", items[0], index)
-        return items[0]
-
-    def arguments(self, equation: bool = False) -> tuple[list[Node], list[int]]:
-        """What stands in the brackets that open here, and how many items precede each semicolon."""
-        kinds, start = self.kinds, self.i
-        closer = _CLOSERS[kinds[start]]
-        items: list[Node] = []
-        cuts: list[int] = []
-        self.i += 1
-        while (kind := kinds[self.i]) != closer:
-            if kind == ";" or (kind == "-" and kinds[self.i + 1] == ";"):  # no parameters: 1F0(a; -; x)
-                self.i += kind == "-"
-            else:
-                self.argument_start = self.i
-                items.append(self.full())
-            kind = kinds[self.i]
-            if kind == ";":
-                cuts.append(len(items))
-            elif kind == closer:
-                break
-            elif kind == END:
-                raise self.error(f"this {kinds[start]!r} is never closed; add the missing {closer!r}", start)
-            elif kind != "," and not (equation and kind == "="):
-                raise self.unexpected(f"',' or {closer!r}")
-            self.i += 1
-        self.i += 1
-        return items, cuts
-
     def name(self) -> Node:
         at, name, after = self.i, self.texts[self.i], self.kinds[self.i + 1]
         if after == "(" or after == "[":
             return self.call(name, after == "[")
-        if after == "{" and name in ("frac", "tfrac", "dfrac"):
+        if after == "{" and name in vocabulary.FRACTIONS:
             self.i += 1
             top = self.group()
             if self.kinds[self.i] != "{":
                 raise self.unexpected("'{'")
             return top / self.group()
+        if after in ("^", SUPERSCRIPT) and (raised := self.raised_function(name)):
+            return raised
         if name in self.symbols:
             self.i += 1
             return self.symbols[name]
@@ -376,8 +104,32 @@ class _Parser:
             raise self.error(f"{name} needs brackets straight after it; write {name}(x) or {name}(x)^2", at)
         return self.symbol()
 
+    def raised_function(self, name: str) -> Node | None:
+        """A paper's log^2(x). None if no function stands here, or no parenthesis straight after a whole power."""
+        at, texts = self.i, self.texts
+        if name in vocabulary.NEED_SEVERAL or name in ("O", "Order") or not vocabulary.find_function(name):
+            return None
+        length = 1 if self.kinds[at + 1] == SUPERSCRIPT else 4 if self.kinds[at + 2] == "{" else 2
+        found = re.fullmatch(r"(?:\^\{?)?([1-9][0-9]?)\}?\(", "".join(texts[at + 1 : at + length + 2]))
+        if not found or self.tokens.gaps[at + length + 1].isspace() or self.mathematica:
+            return None
+        if name in ALSO_SYMBOLS:
+            raise self.error(f"this has two readings; write {name}(...)^{found[1]} or {name}^{found[1]}*(...)")
+        self.i += length + 1
+        args, cuts = self.arguments()
+        return checked_power(
+            self.build(Call(name, args, False, self.limits, cuts), at), number(int(found[1])), self.limits
+        )
+
     def symbol(self) -> Node:
         name, raw = self.texts[self.i], self.tokens.raw[self.i]
+        if (
+            raw[0] == "\\"
+            and raw[1:].isalpha()
+            and name.isascii()
+            and name not in (*CONSTANTS, "Infinity", "eps", "ep")
+        ):
+            raise self.error(f"{raw} is a TeX command that is not known here; write it plainly, or with its braces")
         if name in vocabulary.NOT_NUMBERS:
             raise self.error(f"{raw} is not a finite number; remove it, or rename the symbol", kind=UndefinedError)
         if not name.isascii() and len(name) > 1 and name != self.eps and _GLUED.fullmatch(name) and "\\[Pi" not in raw:
@@ -422,6 +174,9 @@ class _Parser:
             self.limits.check("nesting", max([arg.depth for arg in written.args], default=0), "the depth of the text")
             if written.name in vocabulary.SERIES:
                 return self.series_wrapper(written)
+            if written.name in ("O", "Order") and list(written.args) == [ONE]:
+                regulator = self.eps or self.named or find_regulator(frozenset(self.bare)) or "eps"
+                written = written._replace(args=[symbol(regulator) ** 0])
             builder = vocabulary.find_function(written.name)
             node = builder(written) if builder else None
             if node is not None and written.name in ("O", "Order", "SeriesData"):
@@ -457,12 +212,12 @@ class _Parser:
         at, kinds = self.i, self.kinds
         end, several = self.tokens.closing(at + 1)
         first = at + 2 + (self.texts[at + 2] == "R")
-        if listed := kinds[first] in _CLOSERS:
+        if listed := kinds[first] in CLOSERS:
             last = self.tokens.closing(first)[0] + 1
             letters: Sequence[str] = self.texts[first + 1 : last - 1]
         else:
             last = i = at + 2
-            while i < end and kinds[i] not in _CLOSERS:
+            while i < end and kinds[i] not in CLOSERS:
                 last, i = i if kinds[i] in (",", ";") else last, i + 1
             letters = self.texts[at + 2 : last]
         if name == "H" and not (several and (listed or not square or kinds[last + 1 : end] != (NUMBER,))):
@@ -485,8 +240,8 @@ class _Parser:
         stack: list[str] = []
         for i in range(at + 1, self.i):
             kind = self.kinds[i]
-            if kind in _CLOSERS:
-                stack.append(_CLOSERS[kind])
+            if kind in CLOSERS:
+                stack.append(CLOSERS[kind])
                 self.limits.check("nesting", self.depth + len(stack), "the depth of the expression")
             elif kind in (")", "]", "}") and kind != stack.pop():
                 raise self.error("this bracket does not match the one that opened", i)

@@ -11,14 +11,17 @@ from flint import acb, arb, fmpq, fmpz
 from hypexp_fast.base.errors import LimitError, ParseError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.tree import IMAGINARY, Node, number, symbol
+from hypexp_fast.io.grammar import decimal
 from hypexp_fast.io.names import symbol_name
-from hypexp_fast.io.parser import Parsed, decimal, parse
+from hypexp_fast.io.parser import Parsed, parse
 from hypexp_fast.io.vocabulary import CONSTANTS
+
+_MPMATH_CONSTANTS = {"pi": "pi", "e = exp(1)": "E", "Euler's constant": "Euler", "Catalan's constant": "Catalan"}
 
 
 def library_of(value: object) -> str | None:
     """Whether a value is "sympy"'s or "symengine"'s, without importing either."""
-    roots = {cls.__module__.partition(".")[0] for cls in type(value).__mro__}
+    roots = {str(cls.__module__).partition(".")[0] for cls in type(value).__mro__}
     return "sympy" if "sympy" in roots else "symengine" if "symengine" in roots else None
 
 
@@ -55,11 +58,7 @@ def read_number(value: Any, limits: Limits) -> Node:
     kind = type(value).__name__
     if kind == "ndarray" and value.ndim == 0:
         return read_number(value[()], limits)
-    if kind == "constant" and (
-        name := {"pi": "pi", "e": "E", "euler": "Euler", "catalan": "Catalan"}.get(
-            getattr(getattr(value, "func", None), "__name__", "").removeprefix("mpf_").removesuffix("_fixed")
-        )
-    ):
+    if kind == "constant" and (name := _MPMATH_CONSTANTS.get(getattr(value, "name", ""))):
         return CONSTANTS[name]
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         value = fmpq(int(value.numerator), int(value.denominator))

@@ -24,8 +24,9 @@ _MATHEMATICA = frozenset(
     "C D E I K N O Re Im Arg Do Dt If In On Or And Not Out Up Down Left Right Top Bottom All None Null True False Max "
     "Min Mod Sign Tr Det Dot Cross Norm Mean Total Length Area Volume Line Point Scale Range Root Residue Real Table "
     "List Set Part First Last Most Rest Head Level Depth Degree Derivative Erf Sinc Prime Minus Subtract Full "
-    "Automatic Exponent Coefficient Factorial2 Glaisher Khinchin Precision Accuracy Variance Span Step Small Large Medium "
-    "Red Green Blue Black White Axis Center Frame Graph Grid Log Mesh Method Text Series HypExp HPL plus minus".split()
+    "Automatic Exponent Coefficient Factorial2 Glaisher Khinchin Precision Accuracy Variance Span Step "
+    "Small Large Medium Red Green Blue Black White Axis Center Frame Graph Grid Mesh Method Text Series HypExp HPL "
+    "plus minus".split()
 )
 _GINSH = frozenset(
     "FAIL Digits quit exit warranty print iprint print_latex print_csrc time xyzzy inventory look score "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import mpmath
@@ -80,7 +81,7 @@ class _Polylogarithm(sympy.Function):  # type: ignore[misc]
         if kind == "numpy":
             import numpy
 
-            values = numpy.vectorize(lambda *point: cls._imp_(labels, "python", *point), otypes=[complex])(*args)
+            values = numpy.asarray(numpy.vectorize(partial(cls._imp_, labels, "python"), otypes=[complex])(*args))
             return (values if values.imag.any() else values.real)[()]
         digits = mpmath.mp.dps + 3 if kind == "mpmath" else 17
         result = _to_mpmath(value(cls.node(labels, [read(arg).tree for arg in args]), digits))

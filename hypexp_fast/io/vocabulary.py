@@ -23,12 +23,13 @@ CONSTANTS = {
     **dict.fromkeys(("I", "%i"), IMAGINARY),
     **dict.fromkeys(("pi", "Pi", "π", "%pi"), PI),
     **dict.fromkeys(("E", "%e"), call("exp", 1)),
-    **dict.fromkeys(("EulerGamma", "Euler", "euler_gamma", "%gamma"), tree.EULER_GAMMA),
+    **dict.fromkeys(("EulerGamma", "Euler", "euler_gamma", "γ_E", "%gamma"), tree.EULER_GAMMA),
     **dict.fromkeys(("Catalan", "%catalan"), tree.CATALAN),
     **dict.fromkeys(("GoldenRatio", "%phi"), (1 + tree.sqrt(5)) / 2),
     "Degree": PI / 180,
 }
 NOT_NUMBERS = frozenset("Infinity ComplexInfinity Indeterminate infinity inf oo zoo nan NaN undefined $Failed".split())
+FRACTIONS = frozenset(("frac", "tfrac", "dfrac"))
 # These leave the value as it is.
 WRAPPERS = frozenset(
     "Simplify FullSimplify Expand ExpandAll Factor Together Apart Cancel Collect FunctionExpand Normal Evaluate Hold "
