@@ -1,92 +1,131 @@
 """Changes of variable in words.
 
-A word at t = f(s) is an iterated integral from t = 0. It is brought to words at s in two steps.
+A word at t is an iterated integral from t = 0. There are two things to do with it.
 
-1. `pull_back` writes its letters as letters of s. This gives an iterated integral from a point with f(start) = 0.
-2. `rebase` cuts the path at s = 0. By Chen's formula a word splits in all ways into an outer part, which is a word at
-   s, and an inner part, which is a constant: its integral from `start` to 0.
+1. `pull_back` writes its letters as letters of another variable.
+2. `anchored` moves the start of its path to another point. By Chen's formula the word splits in all ways into an outer
+   part, which is an integral from that point, and an inner part, which is a constant.
 
-Constants are looked up only in the second step, so a sum that needs just the letters 0 and 1 of s gets multiple zeta
-values, whatever its letters at t. Divergent pieces of a path are shuffle-regularised, with log s, log(1 -+ s) and
-log(1/s) set to 0 at their singular points.
+Both work on a whole sum at once, so words share the work. Divergent pieces of a path are shuffle-regularised: the
+logarithm of the local variable is set to 0. That variable is t at 0, 1 - t/v at a root of unity v, and 1/t at infinity.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import comb, factorial, prod
 
 from flint import fmpq, fmpq_mpoly
 
-from hypexp_fast.base import powers
-from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, Coefficient, common_ring, fraction, rational
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, ZERO, Coefficient, common_ring, fraction
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.align import Images
-from hypexp_fast.hpl.alphabets import INTEGER
+from hypexp_fast.hpl.alphabets import FOURTH_ROOTS, INTEGER
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.constants import reduce_words
 from hypexp_fast.hpl.terms import Key, Terms, Words
 from hypexp_fast.hpl.words import TO_INTEGER, TO_PM, Word, add_to, map_letters
 
-# {constant words that no table reduces, usually (): the words at s that they multiply, which may end in zeros}
+# {constant words that no table reduces, usually (): the words that they multiply, which may end in zeros}
 Sums = dict[Key, Words]
-# A path, as the value of each word along it.
+# A path, as the value of each word along it. Coefficients have no denominators.
 Path = Callable[[Word], Terms]
+# Which outer words to keep.
+Wanted = Callable[[Word], bool] | None
 
-_INVERSION: Images = {"0": {"0": -1}, "1": {"0": 1, "1": 1}, "-1": {"0": -1, "-1": 1}}
+UNITS = (ONE, IMAGINARY, -ONE, -IMAGINARY)
+# The kernel of each integer or circular letter, as {pole: residue}.
+RESIDUES: Mapping[str, Mapping[Coefficient, Coefficient]] = {
+    "0": {ZERO: ONE},
+    "1": {ONE: -ONE},
+    "-1": {-ONE: ONE},
+    "i+": {IMAGINARY: -IMAGINARY, -IMAGINARY: IMAGINARY},
+    "i-": {IMAGINARY: ONE, -IMAGINARY: ONE},
+}
+_INVERSION: Images = {
+    "0": {"0": -1},
+    "1": {"0": 1, "1": 1},
+    "-1": {"0": -1, "-1": 1},
+    "i+": {"i+": -1},
+    "i-": {"0": -2, "i-": 1},
+}
 _I_PI = IMAGINARY * PI
-_ONE = fmpq(1)
 
 
 def pull_back(words: Words, images: Images, limits: Limits = DEFAULT_LIMITS) -> Words:
     """Replace each letter by its image, a sum of letters."""
-    weight = max(map(len, words), default=0)
-    letters = {b for a in set().union(*words) for b in images.get(a, (a,))}
+    weight, used = max(map(len, words), default=0), set[str]().union(*words)
+    letters = {b for a in used for b in images.get(a, (a,))}
     if len(letters) ** weight > limits.terms / 10:
         widths = {a: len(image) for a, image in images.items()}
         size = sum(prod([widths.get(a, 1) for a in word]) for word in words)
         limits.check("terms", 10 * min(size, len(letters) ** weight), "the predicted work of a change of letters")
-    polynomials, denominator = _cleared(words)
+    if images.keys().isdisjoint(used):
+        return words
+    polynomials, denominator = cleared(words)
     return _divided(map_letters(polynomials, images), denominator)
 
 
-def rebase(words: Words, start: fmpq | None, side: int, limits: Limits = DEFAULT_LIMITS) -> Sums:
-    """Integrals from `start` (None for infinity) to 0 < s < 1, as constants times words at s.
+def anchored(
+    words: Words,
+    point: Coefficient | None,
+    limits: Limits = DEFAULT_LIMITS,
+    *,
+    side: int = 1,
+    offset: Terms | None = None,
+    wanted: Wanted = None,
+    path: Path | None = None,
+) -> Sums:
+    """A sum of words near a point, as constants times integrals from there, in integer and circular letters.
 
-    The letters are 0, 1 and -1, and the path keeps to the half plane with the sign `side`. So Li2(1-s) is
+    At infinity, for None, the letters are those of 1/t, and the path passes t = 1 on the given `side`. At a point other
+    than 0, infinity and the `UNITS`, `path` has to give the values of words. With an `offset`, the logarithm of the
+    local variable is set to that in place of 0. So Li2(t) is zeta(2) plus its integral from 1:
 
-    >>> rebase({("1", "0"): ONE}, fmpq(1), 1)
+    >>> anchored({("0", "1"): ONE}, ONE)
+    {(): {(): 1/6*pi^2, ('0', '1'): 1}}
+    """
+    polynomials, denominator = cleared(words)
+    sums: Sums = {(): pull_back(polynomials, TO_INTEGER, limits)}
+    if point is None:
+        sums = _follow(_follow(sums, _forward(0, sums, limits)), _turn(ONE, terms.constant(-_I_PI * side)))
+        sums = {key: pull_back(part, _INVERSION, limits) for key, part in sums.items()}
+        sums = _follow(sums, _backward(sums, limits), wanted)
+    elif point:
+        sums = _follow(sums, path or _forward(UNITS.index(point), sums, limits), wanted)
+    if offset:
+        sums = _follow(sums, _turn(point or ZERO, offset))
+    return {key: _divided(part, denominator) for key, part in sums.items()}
+
+
+def from_one(words: Words, limits: Limits = DEFAULT_LIMITS) -> Sums:
+    """A convergent sum of integrals from 1 to s, for 0 < s < 1, as constants times words at s.
+
+    After `pull_back`, this looks up only the constants that the letters of s need. Here is Li2(1-s):
+
+    >>> from_one({("1", "0"): ONE})
     {(): {(): 1/6*pi^2, ('1', '0'): 1}}
     """
-    if start == 0:
-        return {(): words}
-    polynomials, denominator = _cleared(words)
-    if start is not None and abs(start) <= 1:
-        sums = _to_zero({(): polynomials}, start, side, limits)
-    else:
-        sums = {(): pull_back(polynomials, _INVERSION, limits)}
-        if start is not None:
-            sums = _to_zero(sums, 1 / start, -side, limits)
-        sums = _to_zero(_past_one(sums, -side, limits), _ONE, side, limits)
-    return {key: _divided(part, denominator) for key, part in sums.items()}
+    polynomials, denominator = cleared(words)
+    sums: Sums = {(): polynomials}
+    return {key: _divided(part, denominator) for key, part in _follow(sums, _backward(sums, limits)).items()}
 
 
 def invert(words: Words, side: int, limits: Limits = DEFAULT_LIMITS) -> Sums:
     """A sum of words at t + side*i0, for t > 1, as constants times words at 1/t.
 
-    The letters are 0, 1, -1 or 0, +, -, and stay so; words over 0 and 1 need no others.
+    Words with the letters + and - keep them; words over 0 and 1 need no others.
 
     >>> invert({("1",): ONE}, 1)
     {(): {(): I*pi, ('0',): 1, ('1',): 1}}
     """
-    polynomials, denominator = _cleared(words)
-    sums = _to_zero(_past_one({(): pull_back(polynomials, TO_INTEGER, limits)}, side, limits), _ONE, -side, limits)
-    if any("+" in word or "-" in word for word in words):
-        sums = {key: pull_back(part, TO_PM, limits) for key, part in sums.items()}
-    return {key: _divided(part, denominator) for key, part in sums.items()}
+    sums = anchored(words, None, limits, side=side)
+    if set().union(*words) <= {*INTEGER.letters}:
+        return sums
+    return {key: pull_back(part, TO_PM, limits) for key, part in sums.items()}
 
 
 def at_infinity(words: Words, limits: Limits = DEFAULT_LIMITS) -> Terms:
@@ -95,67 +134,68 @@ def at_infinity(words: Words, limits: Limits = DEFAULT_LIMITS) -> Terms:
     >>> at_infinity({("+",): ONE})
     {(): I*pi}
     """
-    polynomials, denominator = _cleared(words)
-    sums = _past_one({(): pull_back(polynomials, TO_INTEGER, limits)}, 1, limits)
-    _check_work(sums, limits)
-    sums = _follow(sums, _backward(_ONE), lambda outer: outer.count("0") == len(outer))
-    sums = _follow(sums, _turn("0", -_I_PI / 2), lambda outer: not outer)
-    return {key: part[()] / denominator for key, part in sums.items()}
+    offset = terms.constant(-_I_PI / 2)
+    sums = anchored(words, None, limits, offset=offset, wanted=lambda outer: outer.count("0") == len(outer))
+    return {key: part[()] for key, part in sums.items() if () in part}
 
 
-def _past_one(sums: Sums, side: int, limits: Limits) -> Sums:
-    """Integrals from t = 0, as integrals in the letters of 1/t that start just beyond t = 1."""
-    _check_work(sums, limits)
-    sums = _follow(_follow(sums, lambda word: _value(word, _ONE)), _turn("1", _I_PI * side))
-    return {key: pull_back(part, _INVERSION, limits) for key, part in sums.items()}
+def residues_at(point: Coefficient) -> dict[str, Coefficient]:
+    """The letters that are singular at a point."""
+    return {letter: poles[point] for letter, poles in RESIDUES.items() if point in poles}
 
 
-def _to_zero(sums: Sums, start: fmpq, side: int, limits: Limits) -> Sums:
-    """Integrals from a point of [-1, 1], as integrals from 0."""
-    _check_work(sums, limits)
-    logarithm = powers.log_number(abs(start)) + _I_PI * (side if start < 0 else 0)
-    sums = _follow(sums, _backward(start))
-    return _follow(sums, _turn("0", -logarithm)) if logarithm else sums
+def _turn(point: Coefficient, logarithm: Terms) -> Path:
+    """A path so close to a point that only poles there count. Along it the local variable's logarithm grows so much."""
+    residues, powers = residues_at(point), [terms.constant(ONE)]
+
+    def value(word: Word) -> Terms:
+        if not all(letter in residues for letter in word):
+            return {}
+        while len(powers) <= len(word):
+            powers.append(terms.multiply(powers[-1], logarithm))
+        return terms.scale(powers[len(word)], prod(map(residues.__getitem__, word), start=ONE) / factorial(len(word)))
+
+    return value
 
 
-def _check_work(sums: Sums, limits: Limits) -> None:
-    """Regularising a word may bring every other order of its letters."""
-    shapes = {(len(word), word.count("0"), word.count("1")) for part in sums.values() for word in part}
-    size = sum(comb(n, zeros) * comb(n - zeros, ones) for n, zeros, ones in shapes)
+def _forward(unit: int, sums: Sums, limits: Limits) -> Path:
+    """From 0 to i^unit, if that is within the limits for these sums."""
+    shapes = {tuple(map(word.count, RESIDUES)) for part in sums.values() for word in part}
+    # regularising a word may bring every other order of its letters
+    size = sum(comb(sum(shape), shape[0]) * comb(sum(shape[1:]), shape[1]) for shape in shapes)
     limits.check("terms", 50 * size, "the predicted work of a change of argument")
+    return partial(_value, unit)
 
 
-def _turn(letter: str, integral: Coefficient) -> Path:
-    """A path so close to the pole of a letter that only this letter has an integral along it."""
-    return lambda word: {(): integral ** len(word) / factorial(len(word))} if word.count(letter) == len(word) else {}
-
-
-def _backward(start: fmpq) -> Path:
-    return lambda word: terms.scale(_value(word[::-1], start), (-1) ** len(word))
-
-
-def _value(word: Word, point: fmpq) -> Terms:
-    """H(word; point), with log(point) set to 0."""
-    return _cached_value(word, int(point.p), int(point.q))
+def _backward(sums: Sums, limits: Limits) -> Path:
+    """From 1 to 0."""
+    forward = _forward(0, sums, limits)
+    return lambda word: terms.scale(forward(word[::-1]), (-1) ** len(word))
 
 
 @lru_cache(maxsize=1 << 15)
-def _cached_value(word: Word, p: int, q: int) -> Terms:
+def _value(unit: int, word: Word) -> Terms:
+    """H(word; i^unit). Only at 1 may the word end in 0."""
     if not word:
         return terms.constant(ONE)
     if word[-1] == "0":  # H(0) H(word without its last letter) vanishes, and holds the word once for each trailing 0
         body = max((n for n, a in enumerate(word, 1) if a != "0"), default=0)
-        others = [_cached_value((*word[:n], "0", *word[n:-1]), p, q) for n in range(body)]
+        others = [_value(unit, (*word[:n], "0", *word[n:-1])) for n in range(body)]
         return terms.scale(terms.add(others), fmpq(-1, len(word) - body))
-    point = rational(fmpq(p, q))
-    number, left = reduce_words({word: ONE}, point) or (rational(0), {word: ONE})
-    return terms.constant(number) | (terms.in_argument(Argument(INTEGER, point), left) if left else {})
+    number, left = reduce_words({word: ONE}, UNITS[unit]) or (ZERO, {word: ONE})
+    if set().union(*left) <= {*INTEGER.letters}:
+        return terms.constant(number) | terms.in_argument(Argument(INTEGER, UNITS[unit]), left)
+    return terms.constant(number) | terms.in_argument(Argument(FOURTH_ROOTS, UNITS[unit]), map_letters(left, TO_PM))
 
 
-def _follow(sums: Sums, path: Path, wanted: Callable[[Word], bool] | None = None) -> Sums:
-    """Move the start of the integrals along a path, keeping the `wanted` words. Coefficients have no denominators."""
-    inner = {word[k:] for part in sums.values() for word in part for k in range(len(word) + 1)}
-    values = {word: value for word in inner if (value := path(word))}
+def _follow(sums: Sums, path: Path, wanted: Wanted = None) -> Sums:
+    """Move the start of the integrals along a path. Coefficients have no denominators."""
+    cuts = {
+        word: range(len(word) + 1) if wanted is None else [k for k in range(len(word) + 1) if wanted(word[:k])]
+        for part in sums.values()
+        for word in part
+    }
+    values = {inner: value for inner in {word[k:] for word in cuts for k in cuts[word]} if (value := path(inner))}
     held = [c for part in sums.values() for c in part.values()]
     ring = common_ring([ONE, *held, *(c for value in values.values() for c in value.values())])
     factors = {word: [(key, c.into(ring).num) for key, c in value.items()] for word, value in values.items()}
@@ -163,16 +203,15 @@ def _follow(sums: Sums, path: Path, wanted: Callable[[Word], bool] | None = None
     for key, part in sums.items():
         for word, c in part.items():
             num = c.into(ring).num
-            for k in range(len(word) + 1):
-                if wanted is None or wanted(word[:k]):
-                    for other, factor in factors.get(word[k:], ()):
-                        for joined, n in terms.multiply_keys(key, other):
-                            add_to(found[joined], word[:k], num * factor if n == 1 else num * factor * n)
+            for k in cuts[word]:
+                for other, factor in factors.get(word[k:], ()):
+                    for joined, n in terms.multiply_keys(key, other):
+                        add_to(found[joined], word[:k], num * factor if n == 1 else num * factor * n)
     reduced = {key: {w: c for w, num in part.items() if (c := fraction(ring, num))} for key, part in found.items()}
     return {key: part for key, part in reduced.items() if part}
 
 
-def _cleared(words: Words) -> tuple[Words, Coefficient]:
+def cleared(words: Words) -> tuple[Words, Coefficient]:
     """(numerators, their common denominator), in one ring: sums of these need no greatest common divisors."""
     distinct = {id(c): c for c in words.values()}
     ring = common_ring([ONE, *distinct.values()])
