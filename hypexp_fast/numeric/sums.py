@@ -7,7 +7,7 @@ from functools import partial
 
 from flint import acb, fmpq, fmpq_mpoly
 
-from hypexp_fast.base.coefficient import ONE, Coefficient, atom
+from hypexp_fast.base.coefficient import Coefficient, atom
 from hypexp_fast.base.errors import LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
@@ -18,8 +18,9 @@ from hypexp_fast.hpl.align import relettered
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.terms import Terms, Words
 from hypexp_fast.hpl.words import Word
+from hypexp_fast.numeric.digits import certify
 from hypexp_fast.numeric.point import Sides, UnclearSide, Values
-from hypexp_fast.numeric.values import ball, certify, real_sign
+from hypexp_fast.numeric.values import ball, real_sign, singular_letters
 from hypexp_fast.numeric.words import word_values
 
 
@@ -122,7 +123,7 @@ def evaluate(orders: Sequence[Terms], at: Values, sides: Sides, digits: int, lim
     variables = {}
     for argument, held in words.items():
         t = point.exact(argument.tree)
-        if argument.x.symbols and t**4 == 1 and {word[0] for word in held} & _divergent_letters(t):
+        if argument.x.symbols and not {word[0] for word in held}.isdisjoint(singular_letters(t)):
             raise SingularPoint(f"words at {argument.tree} diverge at this point")
         variables[argument] = t.tree, side_of_variable(argument, set().union(*held), t, sides, at)
 
@@ -144,8 +145,4 @@ def evaluate(orders: Sequence[Terms], at: Values, sides: Sides, digits: int, lim
             sums[n] = result
         return sums
 
-    return list(certify(compute, digits, limits).values())
-
-
-def _divergent_letters(t: Coefficient) -> set[str]:
-    return {"1", "+", "-"} if t == ONE else {"-1", "+", "-"} if t == -ONE else {"i+", "i-"}
+    return list(certify(compute, digits, limits, at.values()).values())

@@ -1,15 +1,15 @@
-"""Balls for trees without symbols, and the loop that raises the precision until digits are certain."""
+"""Balls for trees without symbols, and the signs that they prove."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from math import ceil, log2
 from typing import TypeVar
 
 from flint import acb, arb, fmpq
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError, UnsupportedError
+from hypexp_fast.base.coefficient import Coefficient
+from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.lowering import lower
@@ -17,6 +17,7 @@ from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import alphabets
 from hypexp_fast.hpl.words import Word, map_letters, mzv_word
+from hypexp_fast.numeric.digits import certify
 from hypexp_fast.numeric.words import word_values
 
 K = TypeVar("K")
@@ -86,7 +87,8 @@ def word_ball(word: Word, t: acb, side: int) -> acb:
         return word_values([word], t, side)[word]
     if word[-1] in ("0", "1/2") or not set(word) <= set(alphabets.Y.letters):
         raise UnsupportedError(
-            f"the word {{{','.join(word)}}} mixes the letter 1/2 with integer letters, or diverges at 0; rewrite it")
+            f"the word {{{','.join(word)}}} mixes the letter 1/2 with integer letters, or diverges at 0; rewrite it"
+        )
     square = 1 - t * t
     root = square.sqrt()
     if square.imag.is_zero() and square.real < 0:
@@ -96,63 +98,35 @@ def word_ball(word: Word, t: acb, side: int) -> acb:
     return sum((ball(c.tree) * values[w] for w, c in words.items()), acb(0))
 
 
-def check_digits(digits: int, limits: Limits) -> None:
-    if not isinstance(digits, int) or isinstance(digits, bool) or digits < 1:
-        raise HypExpError(f"digits={digits!r} is not a number of digits; give a whole number, 1 or more")
-    limits.check("digits", digits, "the number of digits")
-
-
-def certify(compute: Callable[[], Mapping[K, acb]], digits: int, limits: Limits = DEFAULT_LIMITS) -> dict[K, acb]:
-    """Call `compute` at rising precision until each ball has `digits` certain digits.
-
-    No precision can show that a value is 0. A ball that still holds 0 is accepted once its radius is below
-    10^-(4 digits + 200), so only values smaller than that come with an absolute error in place of a relative one.
-    """
-    check_digits(digits, limits)
-    wanted, tiny = ceil(digits * log2(10)) + 2, ceil((4 * digits + 200) * log2(10))
-    bits, most = wanted + 40, ceil(4 * max(limits.digits, digits) * log2(10)) + 4 * tiny
-    hopeless = 0
-    while True:
-        with precision(bits):
-            values = dict(compute())
-            missing = [_missing_bits(value, wanted, tiny) for value in values.values()]
-        if all(n == 0 for n in missing):
-            return values
-        hopeless += None in missing
-        if hopeless > 5:
-            raise UndefinedError(
-                "the value stays infinite or undefined at every precision: the point is singular, or a divisor is 0; "
-                "move the point, or simplify the expression"
-            )
-        if bits > most:
-            raise LimitError(
-                f"{digits} digits are not certain at a working precision of {bits} bits, the most that the limit "
-                f"digits={limits.digits} allows; the point may be on a cut in disguise; simplify it, or raise the limit"
-            )
-        bits += max(min(bits if n is None else n + 32, 3 * bits) for n in missing)
-        bits += bits // 8
-
-
-def _missing_bits(value: acb, wanted: int, tiny: int) -> int | None:
-    if not value.is_finite():
-        return None
-    if value.is_exact():
-        return 0
-    if not value.contains(0):
-        return max(wanted - value.rel_accuracy_bits(), 0)
-    mantissa, exponent = value.rad().upper().man_exp()
-    return max(int(exponent) + mantissa.bit_length() + tiny, 0)
-
-
 def value(node: Node, digits: int, limits: Limits = DEFAULT_LIMITS) -> acb:
     """`digits` certain digits of any tree without symbols or pFq."""
     lowered = tree.transform(lower(node, None, limits), lambda n: _settled(n, limits))
-    return certify(lambda: {0: ball(lowered)}, digits, limits)[0]
+    return certify(lambda: {0: ball(lowered)}, digits, limits, [lowered])[0]
 
 
 def _settled(node: Node, limits: Limits) -> Node:
-    """An HPL with its argument in normal form, so that a real one is seen to be real."""
-    return tree.hpl(node.data, exact(node.args[0], limits).tree) if node.head == "hpl" else node
+    """An HPL with its argument in normal form, so that a real one is seen to be real. A divergent one is refused."""
+    if node.head == "mzv" and node.data[0] == 1:
+        raise UndefinedError(f"{node} diverges, since its first index is 1; use the regularised sum that you mean")
+    if node.head != "hpl":
+        return node
+    inner, side = unsided(node.args[0])
+    t = exact(inner, limits)
+    if diverges(node.data, t):
+        raise UndefinedError(f"{node} diverges at {t}; move the point")
+    return tree.hpl(node.data, Node("side", (t.tree,), side) if side else t.tree)
+
+
+def singular_letters(t: Coefficient) -> tuple[str, ...]:
+    """The letters whose kernels have a pole at t, apart from 0."""
+    return ("1", "+", "-") if t == 1 else ("-1", "+", "-") if t == -1 else ("i+", "i-") if t * t == -1 else ()
+
+
+def diverges(word: Word, t: Coefficient) -> bool:
+    """Whether H(word; t) is infinite. H(1, 0, ..., 0; 1) is not, because the logarithm of t vanishes there."""
+    if not t:
+        return set(word) == {"0"}
+    return word[0] in singular_letters(t) and not (t == 1 and set(word[1:]) == {"0"})
 
 
 def _decide(node: Node, test: Callable[[acb], K | None]) -> K | None:

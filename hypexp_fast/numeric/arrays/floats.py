@@ -80,7 +80,7 @@ def distinct_rows(columns: Sequence[Array]) -> tuple[Array, Array]:
 
 
 def in_noise(z: Estimate) -> Any:
-    """Where the imaginary part may be rounding noise. One far below the noise is real: it is carried like a derivative."""
+    """Where the imaginary part may be rounding noise. One far below it is genuine, carried like a derivative."""
     size = abs(z.value.imag)
     return (size <= z.error) & (size * 512 > z.error)
 

@@ -88,7 +88,8 @@ class _Function:
     def _read(self, arguments: Sequence[Any]) -> Sequence[Array]:
         if len(arguments) != len(self.symbols):
             raise HypExpError(
-                f"the function of ({', '.join(self.symbols)}) got {len(arguments)} arguments; give one array for each symbol"
+                f"the function of ({', '.join(self.symbols)}) got {len(arguments)} arguments; "
+                "give one array for each symbol"
             )
         arrays = [_numbers(name, argument) for name, argument in zip(self.symbols, arguments)]
         try:
@@ -100,7 +101,7 @@ class _Function:
     def _try(self, columns: Sequence[Array], count: int, real: Real) -> tuple[list[Array], Array]:
         """The values of each order, and the points at which all can be trusted. The others are 0."""
         floats = Floats(dict(zip(self.symbols, columns)), self.sides, real)
-        tables = [functions and functions(floats, refine=real is np.longdouble) for functions in self.functions]
+        tables = [f(floats, refine=real is np.longdouble) if f else None for f in self.functions]
         values, good = [], np.ones(count, bool)
         for order in self.orders:
             total = None
@@ -135,9 +136,8 @@ def _numbers(name: str, argument: Any) -> Array:
     for kind in float, complex:
         try:
             array = np.asarray(argument)
-            if array.dtype.kind in "biufO" or (array.dtype.kind == "c" and kind is complex):
-                if argument is not None:
-                    return array.astype(kind, copy=False)
+            if argument is not None and array.dtype.kind in ("biufO" if kind is float else "cO"):
+                return array.astype(kind, copy=False)
         except (TypeError, ValueError, OverflowError):
             continue
     raise HypExpError(f"the value of {name} is not an array of numbers: {argument!r:.80}; give real or complex numbers")

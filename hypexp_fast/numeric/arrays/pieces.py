@@ -121,7 +121,7 @@ def _polynomials(coefficients: Array, u: Array) -> Array:
 def _logarithm(u: Array, size: Array, side: Array) -> Array:
     if not np.iscomplexobj(u) and (u > 0).all():
         return np.log(size)  # type: ignore[no-any-return]
-    return np.log(size) + 1j * (side * abs(np.angle(u)))  # type: ignore[no-any-return]
+    return np.log(size) + 1j * (side * abs(np.angle(u)))
 
 
 def _groups(labels: Array) -> Iterator[tuple[int, Array]]:

@@ -1,11 +1,11 @@
-"""Series of whole functions, words and rational factors together, formed in balls so that their terms cancel exactly."""
+"""Series of whole functions, words and rational factors together, formed in balls so that their terms cancel."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
 from math import factorial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import acb, acb_poly, acb_series, arb, fmpq_poly, fmpq_series
 
@@ -51,7 +51,7 @@ def _in_chart(poly: fmpq_poly, chart: Chart, degree: int) -> tuple[fmpq_poly, fm
     return parts[0], parts[1]
 
 
-def _balls(real: Sequence[object], imaginary: Sequence[object], length: int) -> acb_series:
+def _balls(real: Sequence[Any], imaginary: Sequence[Any], length: int) -> acb_series:
     return acb_series(acb_poly(list(real)) + acb_poly(list(imaginary)) * acb(0, 1), prec=length)
 
 
@@ -132,7 +132,7 @@ def _inverse(real: fmpq_poly, imaginary: fmpq_poly, length: int) -> tuple[int, a
 
 
 def _without_zeros(valuation: int, lines: list[list[acb]]) -> Local:
-    """Drop the leading terms that have cancelled: those that hold 0 and are negligible beside the first that does not."""
+    """Drop the leading terms that have cancelled: they hold 0, and are negligible beside the first that does not."""
     columns = list(zip(*lines))
     first = next((n for n, column in enumerate(columns) if not all(c.contains(0) for c in column)), None)
     if first is None:

@@ -25,10 +25,11 @@ from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
+from hypexp_fast.numeric.digits import certify, check_digits
 from hypexp_fast.numeric.direct import elementary, iterated, pfq
 from hypexp_fast.numeric.direct.laurent import UNCAPPED, Laurent, TooWideError
 from hypexp_fast.numeric.direct.subtrees import Whole
-from hypexp_fast.numeric.values import ball, certify, check_digits
+from hypexp_fast.numeric.values import ball
 
 _ROUGH_BITS = 64
 _ZERO_BITS = 1000
@@ -52,7 +53,7 @@ def expand_tree(node: Node, regulator: str, order: int, *, digits: int, limits: 
     >>> eps = tree.symbol("eps")
     >>> balls = expand_tree(tree.pfq([1, 1], [eps], tree.HALF), "eps", 0, digits=10, limits=Limits())
     >>> {power: c.str(10, radius=False) for power, c in balls.items()}
-    {-1: '2.000000000', 0: '0.6137056389'}
+    {-1: '2.000000000', 0: '-1.386294361'}
     """
     limits.check("order", abs(order), "the order")
     expander = Expander(regulator, limits)
@@ -69,7 +70,7 @@ def expand_tree(node: Node, regulator: str, order: int, *, digits: int, limits: 
             return {0: acb("nan")}
         return {k: value[k] for k in range(min(floor, 0), min(value.end, order + 1))}
 
-    balls = certify(compute, digits, limits)
+    balls = certify(compute, digits, limits, [node])
     lowest = min([0, *[k for k, c in balls.items() if not c.contains(0)]])
     return {k: c for k, c in balls.items() if k >= lowest}
 
@@ -209,7 +210,7 @@ class Expander:
 
     def on_axes(self, node: Node) -> acb:
         value = self.series(node, 1)[0]
-        return acb(*[part if self._sign(node, name) else 0 for name, part in (("real", value.real), ("imag", value.imag))])
+        return acb(value.real if self._sign(node, "real") else 0, value.imag if self._sign(node, "imag") else 0)
 
     def _sign(self, node: Node, part: str) -> int:
         """The sign of the constant term's "real" or "imag" part."""

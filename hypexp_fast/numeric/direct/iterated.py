@@ -9,11 +9,11 @@ from flint import acb
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
-from hypexp_fast.base.exact import kernel, unsided
+from hypexp_fast.base.exact import exact, kernel, unsided
 from hypexp_fast.base.tree import Node
 from hypexp_fast.numeric.direct.laurent import Laurent
 from hypexp_fast.numeric.direct.subtrees import Subtrees
-from hypexp_fast.numeric.values import word_ball
+from hypexp_fast.numeric.values import diverges, word_ball
 
 _CORNERS = ((tree.ZERO, 0j), (tree.ONE, 1), (-tree.ONE, -1), (tree.IMAGINARY, 1j), (-tree.IMAGINARY, -1j))
 _POLES = {"0": (), "1": (1,), "-1": (-1,), "i+": (1j, -1j), "i-": (1j, -1j)}  # the others have 1 and -1
@@ -37,10 +37,8 @@ def hpl_floor(trees: Subtrees, node: Node) -> int:
                 f"the argument of {node} moves to the branch point {corner[0]} with {trees.eps}, so that it holds "
                 f"log({trees.eps}) and has no Laurent series; take that term out"
             )
-        if (singular[0] and word[0] != "1/2") if corner[1] else set(word) == {"0"}:
-            # H(1, 0, ..., 0; 1) is finite, because the logarithm of t vanishes there
-            if corner[1] != 1 or set(word[1:]) != {"0"}:
-                raise UndefinedError(f"{node} diverges at {corner[0]}; move the point")
+        if diverges(word, exact(corner[0])):
+            raise UndefinedError(f"{node} diverges at {corner[0]}; move the point")
     return 0
 
 

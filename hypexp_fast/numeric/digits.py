@@ -1,0 +1,81 @@
+"""The loop that raises the working precision until the digits that were asked for are certain."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from math import ceil, log2
+from typing import TypeVar
+
+from flint import acb, arb
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.precision import precision
+from hypexp_fast.base.tree import Node
+
+K = TypeVar("K")
+
+_SPARE_BITS = 16  # that a result keeps beyond those asked for, if it has them
+
+
+def check_digits(digits: int, limits: Limits) -> None:
+    if not isinstance(digits, int) or isinstance(digits, bool) or digits < 1:
+        raise HypExpError(f"digits={digits!r} is not a number of digits; give a whole number, 1 or more")
+    limits.check("digits", digits, "the number of digits")
+
+
+def certify(
+    compute: Callable[[], Mapping[K, acb]], digits: int, limits: Limits = DEFAULT_LIMITS, inputs: Iterable[Node] = ()
+) -> dict[K, acb]:
+    """Call `compute` at rising precision until each ball has `digits` certain digits.
+
+    No precision can show that a value is 0. A ball that still holds 0 is accepted once its radius is below
+    10^-(4 digits + 200), so only values smaller than that come with an absolute error in place of a relative one.
+    Long numbers in `inputs` can make a value tiny, as a power of x = 10^-300 is, and so they lower that bound.
+    """
+    check_digits(digits, limits)
+    height = max((p.data.height_bits() for node in inputs for p in tree.walk(node) if p.head == "number"), default=0)
+    wanted, tiny = ceil(digits * log2(10)) + 3, ceil((4 * digits + 200) * log2(10)) + min(16 * height, 1 << 13)
+    bits, most = wanted + 40, ceil(4 * max(limits.digits, digits) * log2(10)) + 4 * tiny
+    hopeless = 0
+    while True:
+        with precision(bits):
+            values = compute()
+            missing = [_missing_bits(value, wanted, tiny) for value in values.values()]
+        if all(n == 0 for n in missing):
+            with precision(wanted + _SPARE_BITS):
+                return {key: _rounded(value, wanted + _SPARE_BITS, tiny) for key, value in values.items()}
+        hopeless += None in missing
+        if hopeless > 5 and bits > 4 * height:
+            raise UndefinedError(
+                "the value stays infinite or undefined at every precision: the point is singular, or a divisor is 0; "
+                "move the point, or simplify the expression"
+            )
+        if bits > most:
+            raise LimitError(
+                f"{digits} digits are not certain at a working precision of {bits} bits, the most that the limit "
+                f"digits={limits.digits} allows; the point may be on a cut in disguise; simplify it, or raise the limit"
+            )
+        bits += max(min(bits if n is None else n + 32, 3 * bits) for n in missing)
+        bits += bits // 8
+
+
+def _missing_bits(value: acb, wanted: int, tiny: int) -> int | None:
+    if not value.is_finite():
+        return None
+    if value.is_exact():
+        return 0
+    if not value.contains(0):
+        return max(wanted - value.rel_accuracy_bits(), 0)
+    mantissa, exponent = value.rad().upper().man_exp()
+    return max(int(exponent) + mantissa.bit_length() + tiny + 2, 0)
+
+
+def _rounded(value: acb, bits: int, tiny: int) -> acb:
+    """Without the bits that an overshoot of the precision gave, so that a finer result lies inside a coarser one."""
+    if value.is_exact():
+        return value
+    least = arb((1, -tiny - 1)) if value.contains(0) else value.abs_upper() * arb((1, -2 * bits))
+    parts = value.real, value.imag
+    return acb(*[p if p.is_zero() else p + arb(0, (abs(p) * arb((1, -bits)) + least).upper()) for p in parts])
