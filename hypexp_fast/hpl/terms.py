@@ -9,18 +9,21 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping
+from functools import cached_property
 from math import comb, prod
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ONE, Coefficient, Rational, total
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl.arguments import Argument, word_tree
+from hypexp_fast.hpl.automaton import Generated, combined
 from hypexp_fast.hpl.words import LETTERS, Word, add_to, shuffle
 
 Key = tuple[tuple[Argument, Word], ...]
 Terms = Mapping[Key, Coefficient]
 Words = Mapping[Word, Coefficient]
 
+STREAMED_ABOVE = 100_000
 _RANK = {letter: n for n, letter in enumerate(LETTERS)}
 
 
@@ -28,19 +31,29 @@ class _Items(ItemsView[Key, Coefficient]):
     _mapping: Listing
 
     def __iter__(self) -> Iterator[tuple[Key, Coefficient]]:
-        argument = self._mapping.argument
-        return ((((argument, word),) if word else (), c) for word, c in self._mapping.words.items())
+        argument, words = self._mapping.argument, self._mapping.words
+        items = words.stream() if isinstance(words, Generated) and self._mapping.streamed else words.items()
+        return ((((argument, word),) if word else (), c) for word, c in items)
 
 
 class Listing(Terms):
     """Terms in one argument, held compactly as `words`, in which the empty word may occur.
 
-    `shared` lists the distinct coefficient objects. If `streamed` is set, `words` is no dict: its items come in
-    canonical order, are made as they are read, and are too many to keep.
+    A long generated sum is `streamed`: its items come in canonical order and are made as they are read.
     """
 
-    def __init__(self, argument: Argument, words: Words, shared: list[Coefficient], streamed: bool = False) -> None:
-        self.argument, self.words, self.shared, self.streamed = argument, words, shared, streamed
+    def __init__(self, argument: Argument, words: Words) -> None:
+        self.argument, self.words = argument, words
+
+    @property
+    def streamed(self) -> bool:
+        return isinstance(self.words, Generated) and len(self.words) > STREAMED_ABOVE
+
+    @cached_property
+    def shared(self) -> list[Coefficient]:
+        """The distinct coefficient objects."""
+        rows = self.words.by_state.values() if isinstance(self.words, Generated) else [self.words.values()]
+        return list({id(c): c for row in rows for c in row if c is not None}.values())
 
     def __len__(self) -> int:
         return len(self.words)
@@ -96,12 +109,34 @@ def map_coefficients(terms: Terms, function: Callable[[Coefficient], Coefficient
     images = {id(c): function(c) for c in coefficients_of(terms)}
     if isinstance(terms, Listing):
         words = {word: image for word, c in terms.words.items() if (image := images[id(c)])}
-        return Listing(terms.argument, words, [c for c in images.values() if c])
+        return Listing(terms.argument, words)
     return {key: image for key, c in terms.items() if (image := images[id(c)])}
 
 
 def scale(terms: Terms, factor: Coefficient | Rational) -> Terms:
-    return terms if factor == 1 else map_coefficients(terms, lambda c: c * factor)
+    if factor == 1:
+        return terms
+    if isinstance(terms, Listing) and isinstance(terms.words, Generated):
+        return Listing(terms.argument, terms.words.scaled(factor))
+    return map_coefficients(terms, lambda c: c * factor)
+
+
+def _add_generated(parts: list[Terms]) -> Terms | None:
+    """The sum without listing a word, if all that have words come from one automaton."""
+    first = next((terms for terms in parts if isinstance(terms, Listing)), None)
+    if first is None or not isinstance(first.words, Generated):
+        return None
+    automaton, tables = first.words.automaton, []
+    for terms in parts:
+        if isinstance(terms, Listing) and isinstance(terms.words, Generated):
+            if terms.words.automaton is not automaton or terms.argument != first.argument:
+                return None
+            tables.append(terms.words.table)
+        elif len(terms) == 1 and () in terms:
+            tables.append({0: {0: terms[()]}})
+        else:
+            return None
+    return Listing(first.argument, combined(automaton, tables))
 
 
 def add(summands: Iterable[Terms]) -> Terms:
@@ -109,6 +144,8 @@ def add(summands: Iterable[Terms]) -> Terms:
     parts = [terms for terms in summands if terms]
     if len(parts) == 1:
         return parts[0]
+    if (generated := _add_generated(parts)) is not None:
+        return generated
     gathered: dict[Key, list[Coefficient]] = {}
     for terms in parts:
         for key, c in terms.items():

@@ -1,0 +1,235 @@
+"""Sums of words whose coefficients are products of matrices, one for each letter.
+
+The word a1...an leads to the vector M(a1)...M(an) start. Few such vectors differ by more than a factor, so each is
+held as a *state*: a primitive direction times a scalar. Matrices act once on each direction, a coefficient is made
+once for each state, and the words that share a state cost one tuple each.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property, reduce
+from itertools import chain, repeat
+from math import gcd
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+from hypexp_fast.base.coefficient import Coefficient, total
+from hypexp_fast.base.ring import Ring, union
+from hypexp_fast.hpl.words import LETTERS, Word
+
+Vector = tuple[Any, ...]  # all ints, or ints and polynomials of the automaton's ring
+Matrix = Sequence[tuple[int, int, Any]]  # (target, source, entry)
+Number = int | Fraction
+Factors = tuple[int, ...]  # sorted places in `Automaton.factors`
+State = tuple[int, Number, Factors]  # direction, and the two parts of the scalar
+Table = Mapping[int, Mapping[int, Coefficient]]  # weight -> direction -> coefficient
+
+_CHUNK = 4096
+
+
+class Automaton:
+    """Everything is worked out weight by weight, as it is asked for. Each cache is replaced, never changed in place."""
+
+    def __init__(self, matrices: Mapping[str, Matrix], start: Vector, ring: Ring) -> None:
+        self.ring, self.directions = ring, [start]
+        self.factors: list[fmpq_mpoly] = []
+        self._matrices = [((a,), matrices[a]) for a in LETTERS if matrices.get(a)]
+        self._places: dict[Hashable, int] = {}
+        self._moves: dict[int, list[tuple[Word, int, Number, Factors]]] = {}
+        self._counts: dict[int, dict[int, int]] = {0: {0: 1}}
+        self._states: dict[int, list[State]] = {0: [(0, 1, ())]}
+        self._edges: dict[int, list[list[tuple[Word, int]]]] = {}
+        self._words: dict[int, list[list[Word]]] = {0: [[()]]}
+        self._scalars: dict[tuple[Ring, Factors], fmpq_mpoly] = {}
+
+    def _place(self, key: Hashable, value: Any, known: list[Any]) -> int:
+        if key not in self._places:
+            self._places[key] = len(known)
+            known.append(value)
+        return self._places[key]
+
+    def _split(self, vector: list[Any]) -> State:
+        if not self.ring.atoms:
+            number = gcd(*vector) if next(filter(None, vector)) > 0 else -gcd(*vector)
+            direction = tuple([entry // number for entry in vector])
+            return self._place(direction, direction, self.directions), number, ()
+        entries = [self.ring.one * entry for entry in vector if entry]
+        common = reduce(fmpq_mpoly.gcd, entries, entries[0] / entries[0].leading_coefficient())
+        lead = entries[0].leading_coefficient()
+        direction = tuple([entry / (common * lead) if entry else 0 for entry in vector])
+        factors = () if common.is_one() else (self._place(str(common), common, self.factors),)
+        place = self._place(tuple(map(str, direction)), direction, self.directions)
+        return place, int(lead.p) if lead.q == 1 else Fraction(int(lead.p), int(lead.q)), factors
+
+    def moves(self, direction: int) -> list[tuple[Word, int, Number, Factors]]:
+        """(letter, *the state that it leads to), for the letters that do not give zero."""
+        if direction not in self._moves:
+            found, source = [], self.directions[direction]
+            for letter, matrix in self._matrices:
+                vector = [0] * len(source)
+                for j, n, entry in matrix:
+                    if source[n]:
+                        vector[j] += entry * source[n]
+                if any(vector):
+                    found.append((letter, *self._split(vector)))
+            self._moves[direction] = found
+        return self._moves[direction]
+
+    def counts(self, weight: int) -> Mapping[int, int]:
+        """How many words of a weight point in each direction. This is cheap, so ask it before making any word."""
+        for n in range(len(self._counts), weight + 1):
+            counts: dict[int, int] = {}
+            for direction, count in self._counts[n - 1].items():
+                for move in self.moves(direction):
+                    counts[move[1]] = counts.get(move[1], 0) + count
+            self._counts[n] = counts
+        return self._counts[weight]
+
+    def states(self, weight: int) -> Sequence[State]:
+        for n in range(len(self._states), weight + 1):
+            found: dict[State, int] = {}
+            place = found.setdefault
+            self._edges[n - 1] = [
+                [
+                    (letter, place((to, number * m, tuple(sorted(held + new)) if new else held), len(found)))
+                    for letter, to, m, new in self.moves(direction)
+                ]
+                for direction, number, held in self._states[n - 1]
+            ]
+            self._states[n] = list(found)
+        return self._states[weight]
+
+    def words(self, weight: int) -> Sequence[list[Word]]:
+        """The words of each state. They are kept, so that all sums of this automaton share them."""
+        for n in range(len(self._words), weight + 1):
+            level: list[list[Word]] = [[] for _ in self.states(n)]
+            for shorter, edges in zip(self._words[n - 1], self._edges[n - 1]):
+                for letter, target in edges:
+                    level[target] += map(letter.__add__, shorter)
+            self._words[n] = level
+        return self._words[weight]
+
+    def stream(self, weight: int) -> Iterator[list[tuple[Word, int]]]:
+        """Chunks of (word, its state) in canonical order. Nothing is kept."""
+        self.states(weight)
+        stack: list[list[tuple[Word, int]]] = [[((), 0)]]
+        while stack:
+            chunk = stack.pop()
+            if (reached := len(chunk[0][0])) == weight:
+                yield chunk
+                continue
+            edges = self._edges[reached]
+            longer = [(letter + word, target) for word, state in chunk for letter, target in edges[state]]
+            stack += [longer[n : n + _CHUNK] for n in reversed(range(0, len(longer), _CHUNK))]
+
+    def state_of(self, word: Word) -> int:
+        """Raises KeyError if the word leads to zero."""
+        self.states(len(word))
+        state = 0
+        for n, letter in enumerate(reversed(word)):
+            state = dict(self._edges[n][state])[letter,]
+        return state
+
+    def scalar(self, factors: Factors, ring: Ring) -> fmpq_mpoly:
+        if (ring, factors) not in self._scalars:
+            *rest, last = factors
+            value = self.scalar(tuple(rest), ring) * self.scalar((last,), ring) if rest else None
+            self._scalars[ring, factors] = ring.take(self.factors[last], self.ring) if value is None else value
+        return self._scalars[ring, factors]
+
+
+class _Items(ItemsView[Word, Coefficient]):
+    _mapping: Generated
+
+    def __iter__(self) -> Iterator[tuple[Word, Coefficient]]:
+        return chain.from_iterable([zip(words, repeat(c)) for c, words in self._mapping.groups()])
+
+
+class Generated(Mapping[Word, Coefficient]):
+    """The sum in which a word has the coefficient table[its weight][its direction] * its scalar.
+
+    The table holds no zero and no empty row.
+    """
+
+    def __init__(self, automaton: Automaton, table: Table) -> None:
+        self.automaton, self.table = automaton, table
+
+    @cached_property
+    def by_state(self) -> Mapping[int, Sequence[Coefficient | None]]:
+        """For each weight, the coefficient of each state."""
+        automaton = self.automaton
+        if not automaton.ring.atoms:
+            return {
+                weight: [
+                    None if (c := row.get(d)) is None else c if n == 1 else Coefficient(c.ring, c.num * n, c.den)  # type: ignore[operator]
+                    for d, n, _ in automaton.states(weight)
+                ]
+                for weight, row in self.table.items()
+            }
+        return {weight: list(self._scaled(row, automaton.states(weight))) for weight, row in self.table.items()}
+
+    def _scaled(self, row: Mapping[int, Coefficient], states: Iterable[State]) -> Iterator[Coefficient | None]:
+        slopes = self.automaton.ring
+        row = {d: c.into(union(c.ring, slopes)) for d, c in row.items()}
+        # A product is in normal form as it stands, unless a slope is a radical or stands in the denominator.
+        plain = {d for d, c in row.items() if not slopes.relations and slopes.position.keys().isdisjoint(c.denominator.atoms)}
+        for direction, number, factors in states:
+            if (c := row.get(direction)) is not None:
+                scalar = self.automaton.scalar(factors, c.ring) if factors else c.ring.one
+                if number != 1:
+                    scalar = scalar * fmpq(number.numerator, number.denominator)
+                c = Coefficient(c.ring, c.num * scalar, c.den) if direction in plain else c * Coefficient(c.ring, scalar)
+            yield c or None
+
+    def groups(self) -> list[tuple[Coefficient, list[Word]]]:
+        """(coefficient, the words that share it)."""
+        words = self.automaton.words
+        return [pair for weight, row in self.by_state.items() for pair in zip(row, words(weight)) if pair[0] is not None]  # type: ignore[misc]
+
+    def stream(self) -> Iterator[tuple[Word, Coefficient]]:
+        """The items in canonical order, without keeping any word."""
+        for weight, row in sorted(self.by_state.items()):
+            for chunk in self.automaton.stream(weight):
+                yield from [(word, c) for word, state in chunk if (c := row[state]) is not None]
+
+    def items(self) -> ItemsView[Word, Coefficient]:
+        return _Items(self)
+
+    def __iter__(self) -> Iterator[Word]:
+        return chain.from_iterable([words for _, words in self.groups()])
+
+    def __getitem__(self, word: Word) -> Coefficient:
+        if not word:
+            return self.table[0][0]
+        if (c := self.by_state[len(word)][self.automaton.state_of(word)]) is None:
+            raise KeyError(word)
+        return c
+
+    @cached_property
+    def _size(self) -> int:
+        if self.automaton.ring.relations:  # a scalar may then be zero in disguise
+            return sum(1 for _ in self.stream())
+        return sum([self.automaton.counts(weight)[d] for weight, row in self.table.items() for d in row])
+
+    def __len__(self) -> int:
+        return self._size
+
+    def scaled(self, factor: Any) -> Generated:
+        """Times a factor that is not zero."""
+        distinct = {id(c): c for row in self.table.values() for c in row.values()}
+        images = {identity: c * factor for identity, c in distinct.items()}
+        return combined(self.automaton, [{w: {d: images[id(c)] for d, c in row.items()} for w, row in self.table.items()}])
+
+
+def combined(automaton: Automaton, tables: Iterable[Table]) -> Generated:
+    """The sum of tables of one automaton."""
+    gathered: dict[int, dict[int, list[Coefficient]]] = {}
+    for table in tables:
+        for weight, row in table.items():
+            for direction, c in row.items():
+                gathered.setdefault(weight, {}).setdefault(direction, []).append(c)
+    sums = {w: {d: c for d, values in gathered[w].items() if (c := total(values))} for w in sorted(gathered)}
+    return Generated(automaton, {weight: row for weight, row in sums.items() if row})

@@ -1,0 +1,94 @@
+"""Parameters of the form finite + slope * eps, and the type of a function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from flint import fmpq
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import ZERO, Coefficient, total
+from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.tree import Node
+
+NUMERIC_ROUTE = "expand_numeric, or the command eval --direct, gives its expansion as numbers"
+
+
+class Parameter(NamedTuple):
+    finite: fmpq  # an integer or a half-integer
+    slope: Coefficient
+
+    @property
+    def half(self) -> bool:
+        return self.finite.q == 2
+
+
+class Function(NamedTuple):
+    """PF(P-1) with polylogarithmic parameters, each side sorted."""
+
+    upper: tuple[Parameter, ...]
+    lower: tuple[Parameter, ...]
+
+    @property
+    def gap(self) -> int:
+        return sum([a.half for a in self.upper]) - sum([b.half for b in self.lower])
+
+    @property
+    def type(self) -> str:
+        """P^r_s, for r half-integer upper and s half-integer lower parameters."""
+        return f"{len(self.upper)}^{sum(a.half for a in self.upper)}_{sum(b.half for b in self.lower)}"
+
+    @property
+    def excess(self) -> Parameter:
+        """The sum of the lower parameters minus that of the upper ones."""
+        finite = sum([b.finite for b in self.lower], fmpq(0)) - sum([a.finite for a in self.upper], fmpq(0))
+        return Parameter(finite, total(b.slope for b in self.lower) - total(a.slope for a in self.upper))
+
+    @property
+    def poles(self) -> int:
+        """How many lower parameters are 0, -1, -2, ... at eps = 0."""
+        return sum([not b.half and b.finite <= 0 for b in self.lower])
+
+    @property
+    def default_alphabet(self) -> str:
+        halves, gap = sum([a.half for a in self.upper]), self.gap
+        if gap == 0:
+            return "sqrt" if halves else "x"
+        if halves in (0, len(self.upper)):
+            return "y"
+        return "omega" if halves == gap else "tau"
+
+
+def _parameter(value: Coefficient, regulator: str, whole: Node) -> Parameter:
+    eps = tree.symbol(regulator)
+    inside = [atom for atom in value.atoms if regulator in atom.symbols]
+    parts = value.powers_of(eps) if inside in ([], [eps]) and eps not in value.denominator.atoms else {2: value}
+    if max(parts, default=0) > 1:
+        raise UnsupportedError(f"the parameter {value} of {whole} is not linear in {regulator}; {NUMERIC_ROUTE}")
+    finite = parts.get(0, ZERO)
+    if (number := finite.rational) is not None and number.q <= 2:
+        return Parameter(number, parts.get(1, ZERO))
+    if finite.symbols:
+        raise UnsupportedError(
+            f"the parameter {value} of {whole} holds {', '.join(sorted(finite.symbols))} at {regulator} = 0, where it "
+            "must be an integer or a half-integer; name the regulator with eps=, or give values with subs="
+        )
+    raise UnsupportedError(
+        f"the parameter {value} of {whole} is neither an integer nor a half-integer at {regulator} = 0, "
+        f"so our polylogarithms do not hold its expansion; {NUMERIC_ROUTE}"
+    )
+
+
+def classify(upper: Sequence[Coefficient], lower: Sequence[Coefficient], regulator: str, whole: Node) -> Function:
+    """The function with these parameters, or the reason why `whole` has no expansion in polylogarithms."""
+    if len(upper) != len(lower) + 1:
+        raise UnsupportedError(f"{whole} is confluent, so its expansion is not polylogarithmic; {NUMERIC_ROUTE}")
+    sides = [[_parameter(value, regulator, whole) for value in side] for side in (upper, lower)]
+    function = Function(*[tuple(sorted(side, key=lambda p: (p.finite, p.slope.tree.key))) for side in sides])
+    if abs(function.gap) > 1:
+        raise UnsupportedError(
+            f"{whole} has type {function.type}, which is elliptic: the numbers of half-integer upper and lower "
+            f"parameters differ by more than one, so its expansion is not polylogarithmic; {NUMERIC_ROUTE}"
+        )
+    return function
