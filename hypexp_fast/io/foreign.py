@@ -15,7 +15,7 @@ from flint import fmpq
 
 from hypexp_fast.base.errors import ParseError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import Limits
-from hypexp_fast.base.tree import ONE, ZERO, Node, add, hpl, mul, pfq, symbol
+from hypexp_fast.base.tree import ONE, ZERO, Node, hpl, pfq, symbol
 from hypexp_fast.io import vocabulary
 from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS, hidden_symbols, symbol_name
 from hypexp_fast.io.parser import Parsed
@@ -99,7 +99,7 @@ class _Reader:
         if name in ("Tuple", "TupleArg"):
             return Node(LIST, tuple(args))
         if name in ("Add", "Mul"):
-            return add(*args) if name == "Add" else mul(*args)
+            return vocabulary.checked(name.lower(), args, self.limits)
         if name == "hyper" and len(args) == 3:
             return pfq(args[0].args, args[1].args, args[2])
         return self.function(name, args, value)

@@ -13,17 +13,17 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from flint import fmpq, fmpz
 
 from hypexp_fast.base.errors import HypExpError, ParseError
 from hypexp_fast.base.limits import Limits
-from hypexp_fast.base.tree import IMAGINARY, ONE, ZERO, Node, add, call, mul, number, power, sqrt, symbol
+from hypexp_fast.base.tree import IMAGINARY, Node, call, mul, number, power, sqrt, symbol
 from hypexp_fast.io import vocabulary
 from hypexp_fast.io.lexer import END, NAME, NUMBER, SUPERSCRIPT, Tokens
-from hypexp_fast.io.rules import apply_rules
-from hypexp_fast.io.vocabulary import LIST, checked_power
+from hypexp_fast.io.rules import TERMS_A_NODE, apply_rules
+from hypexp_fast.io.vocabulary import LIST, checked, checked_power
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _STARTS = frozenset((NUMBER, NAME, "(", "[", "{", "√"))
@@ -57,7 +57,7 @@ class Grammar(ABC):
     def __init__(self, tokens: Tokens, eps: str | None, limits: Limits) -> None:
         self.tokens, self.kinds, self.texts = tokens, tokens.kinds, tokens.texts
         self.eps, self.limits = eps, limits
-        self.i = self.depth = 0
+        self.i = self.depth = self.rule_work = 0
         self.argument_start = -1
         self.symbols: dict[str, Node] = {}
         self.opaque: dict[str, int] = {}
@@ -65,8 +65,6 @@ class Grammar(ABC):
         self.named: str | None = None
         self.order: int | None = None
         self.series: tuple[Node, Node, int] | None = None  # the last Series: its node, its content and its order
-        self._bare: set[str] | None = None
-        self._mathematica: bool | None = None
 
     def error(self, message: str, index: int | None = None, kind: type[HypExpError] = ParseError) -> HypExpError:
         return kind(self.tokens.at(self.i if index is None else index, message))
@@ -80,21 +78,23 @@ class Grammar(ABC):
             raise self.unexpected(repr(kind))
         self.i += 1
 
-    @property
+    @cached_property
     def bare(self) -> set[str]:
         """The names that occur without a bracket after them."""
-        if self._bare is None:
-            places = zip(self.kinds, self.texts, self.kinds[1:])
-            self._bare = {text for kind, text, after in places if kind == NAME and after not in ("(", "[")}
-        return self._bare
+        places = zip(self.kinds, self.texts, self.kinds[1:])
+        return {text for kind, text, after in places if kind == NAME and after not in ("(", "[")}
 
-    @property
+    @cached_property
     def mathematica(self) -> bool:
         """Whether the text calls functions with square brackets."""
-        if self._mathematica is None:
-            places = zip(self.kinds, self.texts, self.kinds[1:])
-            self._mathematica = any(a == NAME and b == "[" and t not in ("li", "psi", "%f") for a, t, b in places)
-        return self._mathematica
+        places = zip(self.kinds, self.texts, self.kinds[1:])
+        return any(a == NAME and b == "[" and t not in ("li", "psi", "%f") for a, t, b in places)
+
+    @cached_property
+    def names(self) -> set[str]:
+        """All names, but for the j of Python's 2j."""
+        places = zip(self.kinds, self.texts, ("", *self.kinds))
+        return {text for kind, text, before in places if kind == NAME and (text != "j" or before != NUMBER)}
 
     def full(self) -> Node:
         start = self.i
@@ -105,7 +105,8 @@ class Grammar(ABC):
             kind, at = self.kinds[self.i], self.i
             if kind in ("/.", "//."):
                 self.i += 1
-                rules = self.rules()
+                rules, self.rule_work = self.rules(), self.rule_work + node.size
+                self.limits.check("terms", TERMS_A_NODE * self.rule_work, "the predicted work of the rules, in terms,")
                 try:
                     node = apply_rules(node, rules, self.limits, repeat=kind == "//.")
                 except HypExpError as error:
@@ -138,53 +139,38 @@ class Grammar(ABC):
         kinds = self.kinds
         if kinds[self.i] not in ("+", "-"):
             return node
-        terms, constant = [node], ZERO.data
+        terms = [node]
         while kinds[self.i] in ("+", "-"):
             if self.texts[self.i + 1] in ("i0", "I0") and self.depth and kinds[self.i + 2] in _ENDS_TERM:
                 raise self.error(_NO_I0, self.i + 1)
-            node = self.product()
-            if node.head == "number":
-                constant = self.bounded(constant + node.data)
-            else:
-                terms.append(node)
-        return add(constant, *terms) if constant else add(*terms)
-
-    def bounded(self, value: fmpq) -> fmpq:
-        if value.height_bits() > 3 * self.limits.digits:
-            self.limits.check("digits", value.height_bits() * 0.30103 - 1, "the number of digits of a number")
-        return value
+            terms.append(self.product())
+        return checked("add", terms, self.limits)
 
     def product(self) -> Node:
         start, kinds = self.i, self.kinds
-        node = self.factor()
-        kind = kinds[self.i]
-        if kind != "*" and kind != "/" and kind not in _STARTS:
-            return node
-        factors: list[Node] = []
-        constant = ONE.data
+        factors = [self.factor()]
         while True:
-            if node.head == "number":
-                constant = self.bounded(constant * node.data)
-            else:
-                factors.append(node)
             kind, at = kinds[self.i], self.i
             if kind == "*":
                 self.i += 1
-                node = self.factor()
+                factors.append(self.factor())
             elif kind == "/":
                 self.i += 1
-                node = power(self.factor(), _MINUS_ONE)
+                factors.append(power(self.factor(), _MINUS_ONE))
                 if kinds[self.i] in _STARTS and not self.tokens.gaps[self.i]:
                     self.check_divisor(start, at)
             elif kind in _STARTS:
                 if kind == NUMBER == kinds[at - 1] and kinds[at - 2] != "^" and not self.mathematica:
                     raise self.error("two numbers stand side by side; put an operator or a comma between them")
-                node = self.factor()
+                factors.append(self.factor())
             else:
                 break
-        if not constant and any(part in _UNITS for factor in factors for part in (factor, *factor.args[1:2])):
+        if len(factors) == 1:
+            return factors[0]
+        node = checked("mul", factors, self.limits)
+        if node.head == "mul" and node.args[0].integer == 0 and any(part in _UNITS for part in node.args):
             raise self.error(_NO_I0, start)
-        return mul(constant, *factors)
+        return node
 
     def check_divisor(self, start: int, slash: int) -> None:
         """Refuse 1/2eps. After a closing bracket in Mathematica's text, its rule holds."""
@@ -227,6 +213,7 @@ class Grammar(ABC):
                 raise self.error("the double factorial is not known here; write it in Gamma functions")
             else:
                 node = call("factorial", node)
+            self.limits.check("nesting", node.depth, "the depth of the expression")
         if kind == "^":
             self.i += 1
             node = checked_power(node, self.factor(), self.limits)
@@ -245,10 +232,9 @@ class Grammar(ABC):
                 self.exponents.append(at)
             node = decimal(text, self.limits)
         if self.texts[self.i] == "j" and not self.tokens.gaps[self.i] and not self.mathematica:  # Python's 2j
-            places = list(zip(self.kinds, self.texts, ("", *self.kinds)))
-            if any(t == "j" and before != NUMBER for _, t, before in places):
+            if "j" in self.names:
                 return node
-            if text.isdigit() and text != "1" and any(kind == NAME and t != "j" for kind, t, _ in places):
+            if text.isdigit() and text not in ("0", "1") and self.names:
                 raise self.error(f"{text}j has two readings; write {text}*I or {text}*j", at)
             if not node.data:
                 raise self.error(_NO_I0, at)

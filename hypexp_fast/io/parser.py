@@ -77,7 +77,7 @@ class _Parser(Grammar):
             front, letter, back = re.split("([eE])", text)
             if letter == "E":
                 doubtful = self.mathematica
-            elif all(t in CONSTANTS or t == "j" for k, t in zip(self.kinds, self.texts) if k == NAME):  # a plain value
+            elif self.names <= CONSTANTS.keys():  # a plain value
                 doubtful = front != "1" and "." not in front and (chosen == "e" or ("e" in possible and back[0] == "+"))
             else:
                 doubtful = "e" in possible or "e" in self.bare

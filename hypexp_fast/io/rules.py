@@ -8,10 +8,10 @@ from hypexp_fast.base.errors import ParseError, UnsupportedError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node, rebuild, walk
 from hypexp_fast.io.names import hidden_symbols
-from hypexp_fast.io.vocabulary import checked_power
+from hypexp_fast.io.vocabulary import checked, checked_power
 
 _KEYS = ("symbol", "pi", "euler_gamma", "catalan")
-_TERMS_A_NODE = 50  # a node that rules add costs about as much work as so many terms of a result
+TERMS_A_NODE = 50  # a node that rules add costs about as much work as so many terms of a result
 
 
 def apply_rules(node: Node, rules: Sequence[tuple[Node, Node]], limits: Limits, *, repeat: bool = False) -> Node:
@@ -32,7 +32,7 @@ def apply_rules(node: Node, rules: Sequence[tuple[Node, Node]], limits: Limits, 
         if not hits:
             return node
         growth = sum(value.size - 1 for value in hits)
-        limits.check("terms", _TERMS_A_NODE * growth, "the predicted work of these rules, in terms,")
+        limits.check("terms", TERMS_A_NODE * growth, "the predicted work of these rules, in terms,")
         node = _replace(node, values, limits)
         rounds += 1
         limits.check("nesting", max(node.depth, rounds), "the depth of the expression after these rules")
@@ -48,7 +48,4 @@ def _replace(node: Node, values: dict[Node, Node], limits: Limits) -> Node:
         raise UnsupportedError(f"a rule replaces {node.args[0]!r} in a truncated series; remove the rule or the O term")
     if node.head == "pow":
         return checked_power(args[0], args[1], limits)
-    leading = [arg.args[0] if arg.head in ("add", "mul") else arg for arg in args]
-    bits = sum(part.data.height_bits() - 1 for part in leading if part.head == "number")
-    limits.check("digits", bits * 3 // 10 if node.head == "mul" else 0, "the number of digits of a product")
-    return rebuild(node, args)
+    return checked(node.head, args, limits) if node.head in ("add", "mul") else rebuild(node, args)

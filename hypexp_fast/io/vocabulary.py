@@ -6,7 +6,7 @@ Text, SymPy and SymEngine are all read through `FUNCTIONS`. To know one more fun
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from flint import fmpq
@@ -87,6 +87,22 @@ def checked_power(base: Node, exponent: Node, limits: Limits) -> Node:
         elif base.head == "order" and exponent.integer is not None:
             return Node("order", base.args, base.data * exponent.integer)
     return call("exp", exponent) if base is CONSTANTS["E"] else tree.power(base, exponent)
+
+
+def checked(head: str, parts: Iterable[Node], limits: Limits) -> Node:
+    """The sum ("add") or product ("mul") of `parts`, unless the number in it grows past the limit."""
+    value, others = None, []
+    for part in parts:
+        for item in part.args if part.head == head else (part,):
+            if item.head != "number":
+                others.append(item)
+                continue
+            value = item.data if value is None else value + item.data if head == "add" else value * item.data
+            if value.height_bits() > 3 * limits.digits:
+                limits.check("digits", value.height_bits() * 0.30103 - 1, "the number of digits of a number")
+    if value is not None and value != int(head == "mul"):
+        others.insert(0, Node("number", (), value))
+    return Node(head, tuple(others)) if len(others) > 1 else others[0] if others else ONE if head == "mul" else ZERO
 
 
 def read_word(letters: Sequence[str], limits: Limits) -> Word:
@@ -305,8 +321,8 @@ _SPELLINGS: dict[str, Builder] = {
     "PlusDistribution": _plain("plus"),
     "O Order": _order,
     "SeriesData": _series_data,
-    "Plus Add": lambda c: add(*c.plain(c.args)),
-    "Times Mul": lambda c: mul(*c.plain(c.args)),
+    "Plus Add": lambda c: checked("add", c.plain(c.args), c.limits),
+    "Times Mul": lambda c: checked("mul", c.plain(c.args), c.limits),
     "Power Pow pow power": lambda c: checked_power(c.take(2)[0], c.args[1], c.limits),
     "Rational Fraction Divide": lambda c: c.take(1, 2)[0] / (*c.args, ONE)[1],
     "Complex complex mpc": _formula(2, lambda a, b: a + b * IMAGINARY),
