@@ -1,0 +1,200 @@
+"""Delta and plus distributions on 0 <= x <= 1. With u = x or 1 - x,
+
+    u^(-1 + e) = delta(u)/e + sum_n e^n/n! [log(u)^n / u]_+.
+
+Both kinds are atoms of the coefficients. The ordinary expansion of an expression holds S(log u)/u, which gives the plus
+distributions. S is a sum of branches c L^n exp(e L), with the exponents e of core/branches.py, so P(d/dL) S = 0 for the
+polynomial P with these roots. That separates the branches without any connection formula: the coefficient of delta(u)
+is the primitive of S at L = 0, which is -sum_k P_(k+1) S^(k)(0) / P_0.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from math import factorial
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom
+from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core import placing
+from hypexp_fast.core.branches import EndPoint
+from hypexp_fast.core.definite import Integrator, depends_on
+from hypexp_fast.core.series import Series, add, aligned, multiply
+from hypexp_fast.hpl import terms
+from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.hpl.variable import OutsideAlphabet
+from hypexp_fast.numeric.point import Sides
+
+_HEADS = ("delta", "plus")
+
+
+def distributions_of(series: Series, name: str | None = None) -> list[Node]:
+    """The distributions that occur, or those in one symbol."""
+    atoms = {node for part in series.orders.values() for c in terms.coefficients_of(part) for node in c.atoms}
+    return sorted(node for node in atoms if node.head in _HEADS and (name is None or name in node.symbols))
+
+
+def has_distributions(series: Series) -> bool:
+    return bool(distributions_of(series))
+
+
+def expand_distributions(
+    node: Node,
+    regulator: str,
+    order: int,
+    name: str,
+    expand: Callable[[Node, int], Series],
+    limits: Limits,
+    sides: Sides = Sides(),  # noqa: B008 - immutable
+) -> Series:
+    """The expansion of a lowered tree as a distribution in the symbol `name`; `expand` is the ordinary expander."""
+    if name == regulator or name in dict(sides.moving):
+        raise HypExpError(
+            f"distributions={name!r} names a real variable between 0 and 1, "
+            "so it can neither be the regulator nor have a side; name the variable of integration"
+        )
+    parts = [expand(node, order)]
+    for end in 0, 1:
+        parts += _corrections(node, order, EndPoint(name, end, regulator, expand, limits), sides)
+    return add(parts)
+
+
+def _corrections(node: Node, order: int, point: EndPoint, sides: Sides) -> list[Series]:
+    """What must be added to the ordinary expansion for one end point."""
+    expand, limits, u = point.expand, point.limits, point.distance
+    power, lead, branches = point.behaviour(node)
+    singular = {e: n + 1 for e, (p, n) in branches.items() if p <= -1}
+    unregulated = singular.pop(ZERO, 0)
+    if not singular:
+        return []
+    limits.check("order", sum(singular.values()), f"the number of branches at {point.name} = {point.end}")
+    polynomial = [ONE]
+    for e, count in singular.items():
+        for _ in range(count):
+            polynomial = [a - e * b for a, b in zip([ZERO, *polynomial], [*polynomial, ZERO])]
+    weights = [(-c / polynomial[0]).factored_tree for c in polynomial[1:]]
+    # A branch with e = 0 must be seen to vanish one order further: it would reach delta(u) with a pole.
+    depth = order + bool(unregulated) - min(expand(weight, 0).valuation for weight in weights)
+    local = _logarithms(expand(lead / u if power == -1 else node, depth), point, sides)
+    reach = max([order - part.valuation for part in local] + [0])
+    factors = [expand(weight, reach + 1) for weight in weights]
+
+    def primitive(first: int) -> Series:
+        """Of the derivative of S of this order."""
+        return add(multiply(w, _nth(local, first + k), limits) for k, w in enumerate(factors))
+
+    if any(add([primitive(n + 1), part.scale(-1)]).orders for n, part in enumerate(local)):
+        raise UndefinedError(
+            f"a part of the expression grows like 1/({u}) at {point.name} = {point.end} for every {point.regulator}, "
+            f"so it is no distribution; regulate it with a factor such as ({u})^{point.regulator}, or subtract it"
+        )
+    corrections = [primitive(0).truncate(order).scale(_atom("delta", u))]
+    for n, part in enumerate(local):
+        plus = terms.constant(_atom("plus", n, u) / factorial(n))
+        difference = terms.add([plus, terms.scale(_logarithm(n, exact(u), sides, limits), -1 / exact(u))])
+        corrections.append(_times(part.truncate(order), difference, limits))
+    return corrections
+
+
+def _atom(head: str, *args: Node | int) -> Coefficient:
+    return exact(tree.call(head, *args))
+
+
+def _logarithm(n: int, u: Coefficient, sides: Sides, limits: Limits) -> Terms:
+    """log(u)^n / n!."""
+    return placing.place({("0",) * n: ONE}, u, sides, limits) if n else terms.constant(ONE)
+
+
+def _times(series: Series, factor: Terms, limits: Limits) -> Series:
+    """The product with terms that are free of the regulator."""
+    return multiply(series, Series({0: factor}, max(series.order - series.valuation, 0)), limits)
+
+
+def _nth(local: Sequence[Series], n: int) -> Series:
+    return local[n] if n < len(local) else Series({}, local[0].order)
+
+
+def _logarithms(series: Series, point: EndPoint, sides: Sides) -> list[Series]:
+    """The coefficients of log(u)^n / (n! u); there is at least one."""
+    u = point.distance
+    where = f"{point.name} = {point.end}"
+    try:
+        local = Integrator(point.name, sides, point.limits).near(series.scale(exact(u)), point.end)
+    except OutsideAlphabet as error:
+        raise UnsupportedError(f"distributions={point.name!r} cannot find the terms at {where}: {error}") from None
+    if (lowest := min([p for p, _ in local], default=0)) < 0:
+        raise UnsupportedError(
+            f"the expression grows like {u ** (tree.HALF * lowest - 1)} at {where}, which needs more than delta and "
+            "plus distributions; lower the power by integrating by parts"
+        )
+    return [local.get((0, n), Series({}, series.order)) for n in range(max([n for _, n in local], default=0) + 1)]
+
+
+def _separated(series: Series, name: str) -> Mapping[Node | None, Series]:
+    """The function that multiplies each distribution in a symbol, and the ordinary part under None."""
+    found: dict[Node | None, Series] = {}
+    for node in distributions_of(series, name):
+
+        def part(c: Coefficient, n: int, node: Node = node) -> Coefficient:
+            powers = c.powers_of(node)
+            others = [a for a in powers.get(1, ZERO).atoms if a.head in _HEADS and name in a.symbols]
+            if max(powers) > 1 or others or node in c.denominator.atoms:
+                raise UndefinedError(
+                    f"{node} is multiplied by a distribution in {name}, or divides, which has no meaning; "
+                    "multiply the expressions before expanding with distributions="
+                )
+            return powers.get(n, ZERO)
+
+        series, found[node] = (
+            series.map(lambda value, n=n: terms.map_coefficients(value, lambda c: part(c, n)))  # type: ignore[misc]
+            for n in (0, 1)
+        )
+    return found | {None: series}
+
+
+def integrate_distributions(series: Series, integrator: Integrator, a: Coefficient, b: Coefficient) -> Series:
+    """A definite integral. An end point of the unit interval counts, with its whole weight, if it is a bound."""
+    x, sides, limits = integrator.x, integrator.sides, integrator.limits
+    if any(not 0 <= (end.rational or 0) <= 1 for end in (a, b)):
+        raise UndefinedError(f"distributions live on 0 <= {x} <= 1; keep the bounds {a} and {b} in that interval")
+    ordinary, results = [], []
+    for node, factor in _separated(series, integrator.name).items():
+        if node is None:
+            ordinary.append(factor)
+            continue
+        u, n = exact(node.args[-1]), node.args[0].integer if node.head == "plus" else 0
+        if u not in (x, 1 - x) or n is None or n < 0:
+            raise UnsupportedError(
+                f"cannot integrate {node}: its argument must be {x} or 1 - {x}, and its index 0, 1, ..."
+            )
+        limits.check("order", n, f"the index of {node}")
+        end = 0 if u == x else 1
+        if a != b and end in (a, b):
+            value = _end_value(factor, integrator, end, node)
+            other = (b if a == end else a) if end == 0 else 1 - (b if a == end else a)
+            weight = terms.constant(ONE)
+            if node.head == "plus":
+                weight = terms.scale(_logarithm(n + 1, other, sides, limits), factorial(n))
+                factor = add([factor, value.scale(-1)])
+            results.append(_times(value, weight, limits).scale(1 if (a == end) == (end == 0) else -1))
+        if node.head == "plus":
+            ordinary.append(_times(factor, terms.scale(_logarithm(n, u, sides, limits), factorial(n) / u), limits))
+    return aligned(add([*results, integrator.definite(add(ordinary), a, b)]))[0]
+
+
+def _end_value(factor: Series, integrator: Integrator, end: int, distribution: Node) -> Series:
+    if not depends_on(factor, integrator.name):
+        return factor
+    try:
+        local = integrator.near(factor, end)
+    except OutsideAlphabet:
+        return integrator.at(factor, ONE * end)
+    if local.keys() - {(0, 0)}:
+        raise UndefinedError(
+            f"{distribution} is multiplied by a function that is infinite at the end point {integrator.name} = {end}; "
+            "multiply the expressions before expanding with distributions="
+        )
+    return local.get((0, 0), Series({}, factor.order))
