@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import cache, partial, reduce
+from math import prod
 from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mpoly
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient
 from hypexp_fast.base.errors import HypExpError, UnsupportedError
 from hypexp_fast.base.exact import exact
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.display import display
-from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.hpl.terms import Listing, Terms, in_argument
+from hypexp_fast.hpl.words import Word
 from hypexp_fast.io.conventions import guarded_power
+from hypexp_fast.io.printing import factors_of
 from hypexp_fast.io.reading import library_of
 
 LETTER_NAMES = {"+": "plus", "-": "minus", "i+": "iplus", "i-": "iminus"}
@@ -66,15 +74,19 @@ def _sympy() -> _Library:
 
 
 class _Builder:
-    def __init__(self, library: str, originals: Mapping[str, object]) -> None:
+    def __init__(self, library: str, originals: Mapping[str, object], limits: Limits = DEFAULT_LIMITS) -> None:
         self.library = _sympy() if library == "sympy" else _symengine()
-        self.originals = originals
+        self.originals, self.limits = originals, limits
         self.done: dict[Node, Any] = {}
+        self.numbers: dict[tuple[int, int], Any] = {}
+        self.words: dict[Argument, dict[Word, Any]] = {}
+        self.monomials: dict[Ring, dict[tuple[int, ...], Any]] = {}
+        self.fronts: dict[tuple[Any, ...], tuple[fmpq, Any]] = {}  # common factors over denominators
+        self.coefficients: dict[int, tuple[Any, Coefficient]] = {}  # holding a coefficient keeps its id its own
 
     def build(self, node: Node) -> Any:
         if node.head == "number":
-            p, q = int(node.data.p), int(node.data.q)
-            return self.library.module.Integer(p) if q == 1 else self.library.module.Rational(p, q)
+            return self.number(node.data)
         if node.head in ("add", "mul") and node.size > 12:  # seldom met twice, and dear to hash
             return self.convert(node)
         if (known := self.done.get(node)) is None:
@@ -137,23 +149,66 @@ class _Builder:
         return parts[0] if len(parts) == 1 else self.library.module.Add(*parts)
 
     def sum(self, terms: Terms, form: str | None) -> Any:
-        hpl, letter = self.library.heads["hpl"], self.library.letters.__getitem__
-        values: dict[int, tuple[Any, Coefficient]] = {}  # holding a coefficient keeps its id its own
-        last = argument = None
-        parts = []
-        for c, functions in display(terms, form):
-            if (known := values.get(id(c))) is None:
-                known = values[id(c)] = self.build(c.tree), c
-            term = known[0]
-            for node in functions:
-                if node.head != "hpl":
-                    term *= self.build(node)
-                    continue
-                if node.args[0] is not last:
-                    last, argument = node.args[0], self.build(node.args[0])
-                term *= hpl(*map(letter, node.data), argument)
-            parts.append(term)
+        parts: list[Any] = []
+        if form is None and isinstance(terms, Listing):  # most words are shown as they are held, in any order
+            parts, terms = self.listed(terms)
+        for c, functions in display(terms, form, limits=self.limits):
+            parts.append(prod(map(self.build, functions), start=self.coefficient(c)))
         return self.library.module.Add(*parts)
+
+    def listed(self, terms: Listing) -> tuple[list[Any], Terms]:
+        """(the terms that stay HPLs, those that may be logarithms)."""
+        hpl, letter = self.library.heads["hpl"], self.library.letters.__getitem__
+        z, functions = self.build(terms.argument.tree), self.words.setdefault(terms.argument, {})
+        parts, left = [], {}
+        last = value = None
+        for word, c in terms.words.items():
+            if (function := functions.get(word)) is None:
+                if not word or word.count(word[0]) == len(word):
+                    left[word] = c
+                    continue
+                function = functions[word] = hpl(*map(letter, word), z)
+            if c is not last:
+                last, value = c, self.coefficient(c)
+            parts.append(value * function)
+        return parts, in_argument(terms.argument, left)
+
+    def coefficient(self, c: Coefficient) -> Any:
+        """Its numerator expanded beside the common factor, over its factored denominator."""
+        if (known := self.coefficients.get(id(c))) is None:
+            known = self.coefficients[id(c)] = self.fraction(c), c
+        return known[0]
+
+    def fraction(self, c: Coefficient) -> Any:
+        ring, num = c.ring, c.num
+        if c.den is None and len(num) > 1 and not c.symbols:
+            return self.polynomial(ring, num)
+        shared = num.term_content()
+        key = ring, shared.monomial(0), c.den and str(c.den)
+        if (front := self.fronts.get(key)) is None:
+            unit, factors = factors_of(Coefficient(ring, shared, c.den).tree)
+            front = self.fronts[key] = unit, self.build(tree.mul(*factors))
+        numbers = num.coeffs()
+        if len(numbers) == 1:
+            return self.number(numbers[0] * front[0]) * front[1]
+        content = reduce(fmpq.gcd, numbers) * (1 if numbers[-1] > 0 else -1)
+        return self.number(content * front[0]) * front[1] * self.polynomial(ring, num / (shared * content))
+
+    def polynomial(self, ring: Ring, poly: fmpq_mpoly) -> Any:
+        parts, monomials = [], self.monomials.setdefault(ring, {})
+        for exponents, value in poly.terms():
+            if (monomial := monomials.get(exponents)) is None:
+                powers = [self.build(atom) ** int(n) for atom, n in zip(ring.atoms, exponents) if n]
+                monomial = monomials[exponents] = self.library.module.Mul(*powers)
+            parts.append(self.number(value) * monomial)
+        return self.library.module.Add(*parts)
+
+    def number(self, value: fmpq) -> Any:
+        key = int(value.p), int(value.q)
+        if (known := self.numbers.get(key)) is None:
+            module = self.library.module
+            known = self.numbers[key] = module.Integer(key[0]) if key[1] == 1 else module.Rational(*key)
+        return known
 
 
 def tree_to(node: Node, library: str, originals: Mapping[str, object]) -> Any:
@@ -162,14 +217,22 @@ def tree_to(node: Node, library: str, originals: Mapping[str, object]) -> Any:
 
 
 def to_symengine(
-    orders: Mapping[int, Terms], regulator: str, originals: Mapping[str, object], form: str | None = None
+    orders: Mapping[int, Terms],
+    regulator: str,
+    originals: Mapping[str, object],
+    form: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Any:
     """The sum of orders[k] * regulator^k."""
-    return _Builder("symengine", originals).total(orders, regulator, form)
+    return _Builder("symengine", originals, limits).total(orders, regulator, form)
 
 
 def to_sympy(
-    orders: Mapping[int, Terms], regulator: str, originals: Mapping[str, object], form: str | None = None
+    orders: Mapping[int, Terms],
+    regulator: str,
+    originals: Mapping[str, object],
+    form: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Any:
     """The sum of orders[k] * regulator^k."""
-    return _Builder("sympy", originals).total(orders, regulator, form)
+    return _Builder("sympy", originals, limits).total(orders, regulator, form)

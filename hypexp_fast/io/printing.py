@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import cast
 
 from flint import fmpq
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.words import Word
 from hypexp_fast.io.conventions import in_common_letters
 from hypexp_fast.io.dialects import MATHEMATICA, TEXT, Dialect
 from hypexp_fast.io.spelling import Names
@@ -51,6 +53,8 @@ class Printer:
         self.dialect, self.names = dialect, names
         self.heads: set[str] = set()
         self._letters = frozenset(dialect.letters)
+        self._word = cast(Callable[[Word, Sequence[str]], str], dialect.heads["hpl"])
+        self._last: tuple[tuple[Node, ...], list[str]] = (), []
         self._arguments: dict[Node, str] = {}
 
     def show(self, node: Node) -> str:
@@ -76,15 +80,21 @@ class Printer:
 
     def functions(self, nodes: Sequence[Node]) -> str:
         """A product of functions and their whole powers, with no division in it."""
-        if len(nodes) == 1:
-            return self.operand(nodes[0])
-        return self.dialect.times.join(map(self.operand, nodes))
+        if len(nodes) > 1:
+            return self.dialect.times.join(map(self.operand, nodes))
+        node = nodes[0]
+        if node.head != "hpl" or not self._letters.issuperset(node.data):
+            return self.operand(node)
+        if node.args is not self._last[0]:  # millions of words may follow at one argument
+            self._last = node.args, [self._argument(node.args[0])]
+            self.heads.add("hpl")
+        return self._word(node.data, self._last[1])
 
     def operand(self, node: Node) -> str:
         """Text that can stand as a factor."""
         new = self._rewritten(node)
         if new.head in ("add", "mul", "number") or (new.head == "pow" and _divisor(new) is not None):
-            return str(new.data) if _is_natural(new) else self.show(new).join(self.dialect.brackets)
+            return str(new.data) if _is_natural(new) else self._argument(new).join(self.dialect.brackets)
         return self._factor(new)
 
     def _rewritten(self, node: Node) -> Node:
@@ -143,7 +153,7 @@ class Printer:
         if (known := self._arguments.get(node)) is None:
             if len(self._arguments) >= _KEPT:
                 self._arguments.clear()
-            known = self._arguments[node] = self.show(node)
+            known = self._arguments[node] = self.show(_sign_taken_in(node))
         return known
 
     def _power(self, base: Node, exponent: Node) -> str:
@@ -160,6 +170,16 @@ class Printer:
 
 def _is_natural(node: Node) -> bool:
     return node.head == "number" and node.data.q == 1 and node.data >= 0
+
+
+def _sign_taken_in(node: Node) -> Node:
+    """-(a - b)/c as (b - a)/c."""
+    unit, factors = factors_of(node)
+    for n, factor in enumerate(factors if unit < 0 else ()):
+        if factor.head == "add" and any(factors_of(term)[0] < 0 for term in factor.args):
+            terms = sorted([-term for term in factor.args], key=lambda term: factors_of(term)[0] < 0)
+            return tree.mul(-unit, *factors[:n], Node("add", tuple(terms)), *factors[n + 1 :])
+    return node
 
 
 def _divisor(node: Node) -> Node | None:
