@@ -27,7 +27,7 @@ from hypexp_fast.hpl.alphabets import FOURTH_ROOTS, INTEGER
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.constants import reduce_words
 from hypexp_fast.hpl.terms import Key, Terms, Words
-from hypexp_fast.hpl.words import TO_INTEGER, TO_PM, Word, add_to, map_letters
+from hypexp_fast.hpl.words import TO_INTEGER, TO_PM, K, Word, add_to, map_letters
 
 # {constant words that no table reduces, usually (): the words that they multiply, which may end in zeros}
 Sums = dict[Key, Words]
@@ -146,7 +146,8 @@ def residues_at(point: Coefficient) -> dict[str, Coefficient]:
 
 def _turn(point: Coefficient, logarithm: Terms) -> Path:
     """A path so close to a point that only poles there count. Along it the local variable's logarithm grows so much."""
-    residues, powers = residues_at(point), [terms.constant(ONE)]
+    residues = residues_at(point)
+    powers: list[Terms] = [terms.constant(ONE)]
 
     def value(word: Word) -> Terms:
         if not all(letter in residues for letter in word):
@@ -211,7 +212,7 @@ def _follow(sums: Sums, path: Path, wanted: Wanted = None) -> Sums:
     return {key: part for key, part in reduced.items() if part}
 
 
-def cleared(words: Words) -> tuple[Words, Coefficient]:
+def cleared(words: Mapping[K, Coefficient]) -> tuple[Mapping[K, Coefficient], Coefficient]:
     """(numerators, their common denominator), in one ring: sums of these need no greatest common divisors."""
     distinct = {id(c): c for c in words.values()}
     ring = common_ring([ONE, *distinct.values()])
