@@ -37,7 +37,7 @@ def in_terms_of(series: Series, name: str, sides: Sides, limits: Limits) -> Seri
         )
     interval = Interval(name, [argument.tree for argument in letters], sides, limits)
     s = atom(tree.symbol(name))
-    # The logarithms of s and 1 + s are stored at 1 - s and -s. What stands there goes first, so that nothing moves twice.
+    # The logarithms of s and 1 + s are stored at 1 - s and -s. These go first, so that nothing moves twice.
     sources = sorted((a for a in letters if a.roots or a.t != s), key=lambda a: a.x not in (1 - s, -s))
     moves = {argument: _Move(interval, argument, letters[argument]) for argument in sources}
 

@@ -67,6 +67,8 @@ class Landing:
         if not word:
             return terms.constant(ONE)
         near = self.near
+        if not self.letters.isdisjoint(("i+", "i-")) and near.sides.on_cut((1 + self.start**2).tree):
+            raise self._on_imaginary_cut()
         ends = [1 - self.start * int(letter) for letter in self.letters & {"1", "-1"}]
         side = self._side if any(near.sides.on_cut(v.tree) for v in ends) else 0
         return placing.place({word: ONE}, self.start, near.sides, near.limits, side)

@@ -59,7 +59,7 @@ class Neighbourhood:
 
     def quotient(self, numerator: Coefficient, denominator: Coefficient, order: int) -> Series:
         """The series of a quotient of two polynomials."""
-        lowest = self.leading(denominator)[0] if self._varying(denominator) else 0
+        lowest = self.leading(denominator)[0]
         depth = order + lowest - self.pole_bound(numerator)
         if depth < 0:
             return Series({}, order)
@@ -78,6 +78,8 @@ class Neighbourhood:
 
     def leading(self, c: Coefficient) -> tuple[int, Coefficient]:
         """(power, coefficient) of the first term."""
+        if not self._varying(c):
+            return 0, c
         if c not in self._leading:
             if c.den is not None:
                 (m, above), (n, below) = self.leading(c.numerator), self.leading(c.denominator)
