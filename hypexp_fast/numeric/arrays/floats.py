@@ -5,7 +5,7 @@ An infinite or nan bound marks a point that this precision cannot decide. Cuts a
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
@@ -57,18 +57,22 @@ def midpoints(balls: Sequence[acb]) -> Array:
 
 def narrowed(values: Array, real: Real) -> Array:
     """Real or complex numbers in the precision of `real`."""
-    return values.astype(np.result_type(real, np.complex64) if np.iscomplexobj(values) else real)
+    return values.astype(np.result_type(real, np.complex64) if np.iscomplexobj(values) else real, copy=False)
 
 
 def real_if_possible(values: Any) -> Any:
     return values.real if np.iscomplexobj(values) and not values.imag.any() else values
 
 
+def exact_number(value: Any) -> fmpq:
+    return fmpq(*value.as_integer_ratio())
+
+
 def exact_point(names: Sequence[str], row: Array) -> dict[str, Node]:
     """The rational numbers that floats stand for."""
     point = {}
     for name, value in zip(names, row):
-        real, imaginary = (fmpq(*part.as_integer_ratio()) for part in (value.real, value.imag))
+        real, imaginary = exact_number(value.real), exact_number(value.imag)
         point[name] = real + imaginary * tree.IMAGINARY if imaginary else tree.number(real)
     return point
 
@@ -79,10 +83,11 @@ def distinct_rows(columns: Sequence[Array]) -> tuple[Array, Array]:
     return rows, places.reshape(-1)
 
 
-def in_noise(z: Estimate) -> Any:
-    """Where the imaginary part may be rounding noise. One far below it is genuine, carried like a derivative."""
-    size = abs(z.value.imag)
-    return (size <= z.error) & (size * 512 > z.error)
+def groups(labels: Array) -> Iterator[tuple[int, Array]]:
+    """Each label that occurs, with its places."""
+    order = np.argsort(labels, kind="stable")
+    for places in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else ():
+        yield int(labels[places[0]]), places
 
 
 def plus(a: Estimate, b: Estimate, unit: Any) -> Estimate:
@@ -93,8 +98,11 @@ def plus(a: Estimate, b: Estimate, unit: Any) -> Estimate:
 def times(a: Estimate, b: Estimate, unit: Any) -> Estimate:
     value = a.value * b.value
     size, tiny = abs(value), np.finfo(unit).tiny
-    error = a.error * (abs(b.value) + b.error) + b.error * abs(a.value) + unit * size
-    if np.any(size < tiny):
+    if not np.ndim(a.value) and a.value:  # a constant
+        error = b.error * (abs(a.value) + a.error) + (a.error / abs(a.value) + unit) * size
+    else:
+        error = a.error * (abs(b.value) + b.error) + b.error * abs(a.value) + unit * size
+    if not np.min(size, initial=np.inf) >= tiny:
         error = error + tiny * ((size < tiny) & (a.value != 0) & (b.value != 0))
     return Estimate(value, error)
 
@@ -131,6 +139,21 @@ class Floats:
         if node not in self.known:
             self.known[node] = self._evaluate(node)
         return self.known[node]
+
+    def in_noise(self, node: Node) -> Any:
+        """Where the imaginary part may be rounding noise.
+
+        One that is far below the noise is genuine: it is carried like a derivative. So is one that doubles and long
+        doubles agree on, since their noise differs by a factor of 2000.
+        """
+        z, error = self(node)
+        if not np.iscomplexobj(z):
+            return np.False_
+        size = abs(z.imag)
+        doubt = (size <= error) & (size * 512 > error)
+        if self.unit < roundoff(np.float64) and doubt.any():
+            doubt &= ~(abs(Floats(self.points, self.sides, np.float64)(node).value.imag - z.imag) < size * 2.0**-20)
+        return doubt
 
     def side(self, v: Node, on_cut: Array) -> Array:
         """For the points that put v on the negative axis: +1 above it, -1 below it, and nan if that is not clear."""
@@ -213,7 +236,7 @@ class Floats:
         z = real_if_possible(z)
         on_cut = z.real < 0
         if np.iscomplexobj(z):
-            error = np.where(on_cut & in_noise(Estimate(z, error)), np.inf, error)
+            error = np.where(on_cut & self.in_noise(v), np.inf, error)
             on_cut &= z.imag == 0
         if not on_cut.any():
             return z, error, None

@@ -1,8 +1,7 @@
 """The NumPy function of an expansion.
 
 Every point is tried in doubles, with a running bound on the error. Those whose bound is too large beside the value
-of some order are tried in long doubles, and what remains gets certified values. So the way that a point takes
-depends on nothing but the point.
+of some order are tried in long doubles, and what remains gets certified values.
 """
 
 from __future__ import annotations
@@ -28,7 +27,7 @@ from hypexp_fast.numeric.arrays.floats import (
     real_if_possible,
     times,
 )
-from hypexp_fast.numeric.arrays.pieces import Functions
+from hypexp_fast.numeric.arrays.regions import Functions
 from hypexp_fast.numeric.arrays.separation import Separation
 from hypexp_fast.numeric.point import Sides, UnclearSide
 from hypexp_fast.numeric.sums import without_half
@@ -77,8 +76,10 @@ class _Function:
                 failed = [pending[:0]]
                 for start in range(0, len(pending), self.chunk):
                     places = pending[start : start + self.chunk]
-                    values, good = self._try([column[places] for column in columns], len(places), real)
-                    result = _stored(result, places, values)
+                    unbroken = places[-1] - places[0] < len(places)
+                    window = slice(places[0], places[-1] + 1) if unbroken else places
+                    values, good = self._try([column[window] for column in columns], len(places), real)
+                    result = _stored(result, window, values)
                     failed.append(places[~good])
                 pending = np.concatenate(failed)
             if len(pending):
@@ -117,7 +118,7 @@ class _Function:
             if np.iscomplexobj(value) and not any(map(np.iscomplexobj, columns)):
                 value = np.where(abs(value.imag) <= error, value.real, value)
             values.append(value)
-        return [np.where(good, value, 0) for value in values], good
+        return values if good.all() else [np.where(good, value, 0) for value in values], good
 
     def _certify(self, columns: Sequence[Array]) -> list[Array]:
         rows, places = distinct_rows(columns or [np.zeros(1)])
@@ -143,7 +144,7 @@ def _numbers(name: str, argument: Any) -> Array:
     raise HypExpError(f"the value of {name} is not an array of numbers: {argument!r:.80}; give real or complex numbers")
 
 
-def _stored(result: Array, places: Array, values: Sequence[Array]) -> Array:
+def _stored(result: Array, places: Array | slice, values: Sequence[Array]) -> Array:
     """The result with the values put in. It stays real for as long as they are."""
     for n, value in enumerate(map(real_if_possible, values)):
         if np.iscomplexobj(value) and not np.iscomplexobj(result):

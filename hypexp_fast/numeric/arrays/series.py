@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache
-from math import factorial
+from functools import cache, lru_cache
+from itertools import accumulate, repeat
+from math import ceil, comb, log
+from operator import mul
 from typing import Any, NamedTuple
 
-from flint import acb, acb_poly, acb_series, arb, fmpq_poly, fmpq_series
+from flint import acb, acb_mat, acb_poly, acb_series, arb, ctx, fmpq_poly, fmpq_series
 
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
@@ -17,6 +19,7 @@ from hypexp_fast.numeric.values import ball
 from hypexp_fast.numeric.words import chart_constant, encode, sided_log
 
 RADIUS = 0.53  # of the disc in each chart that a series must serve
+LEVELS = 5  # of precision
 
 
 class Row(NamedTuple):
@@ -143,21 +146,28 @@ def _without_zeros(valuation: int, lines: list[list[acb]]) -> Local:
     return Local(valuation + first, [line[first:] for line in lines])
 
 
-def about_point(local: Local, centre: complex, side: int, count: int, bits: int) -> Local:
-    """The Taylor series in h at u = centre * (1 + h). `side` is that of a centre on the negative axis."""
+@lru_cache(maxsize=64)
+def _binomials(length: int, count: int) -> acb_mat:
+    return acb_mat([[comb(n, j) for j in range(count)] for n in range(length)])
+
+
+def about_point(local: Local, centre: acb, side: int, radius: float) -> Local:
+    """The Taylor series in h at u = centre * (1 + h), at the precision and length in force.
+
+    `side` is that of a centre on the negative axis. The terms that `local` lacks widen the constant term, by as much
+    as they can add for |h| <= radius and |u| <= RADIUS.
+    """
     if not local.lines:
         return local
-    with precision(bits, count):
-        u, step = acb(centre), acb_series([1, 1], prec=count)
-        logarithm, total = step.log() + sided_log(u, side), acb_series([], prec=count)
-        for line in reversed(local.lines):
-            poly, taylor = acb_poly(line), []
-            last = len(line) - 1
-            tail = sum(abs(line[n]) * abs(u) ** n for n in range(max(last - 3, 0), last + 1)) * 16
-            for j in range(count):
-                error = arb(0, (tail * arb(last) ** j / factorial(j)).upper())
-                taylor.append(poly(u) * u**j / factorial(j) + acb(error, error))
-                poly = poly.derivative()
-            total = total * logarithm + acb_series(taylor, prec=count)
-        total *= (step.log() * local.valuation).exp() * u**local.valuation
-        return Local(0, [[total[j] for j in range(count)]])
+    count, outer = ctx.cap, min(float(abs(centre)) * (1 + radius), RADIUS)
+    length = min(len(local.lines[0]), 8 * ceil(len(local.lines[0]) * log(RADIUS) / log(outer) / 8) + 24)
+    with precision(ctx.prec + length // 2):  # each product of complex balls loses up to half a bit
+        powers = list(accumulate(repeat(centre, length - 1), mul, initial=acb(1)))
+    shifted = acb_mat([list(map(mul, line, powers)) for line in local.lines]) * _binomials(length, count)
+    step = acb_series([1, 1], prec=count).log()
+    logarithm, total = step + sided_log(centre, side), acb_series([], prec=count)
+    for line, taylor in zip(reversed(local.lines), reversed(shifted.tolist())):
+        tail = arb(0, (16 * sum((abs(line[n]) * arb(outer) ** n for n in range(length)[-4:]), arb(0))).upper())
+        total = total * logarithm + acb_series(taylor, prec=count) + acb(tail, tail)
+    total *= (step * local.valuation).exp() * centre**local.valuation
+    return Local(0, [[total[j] for j in range(count)]])
