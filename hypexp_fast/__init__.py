@@ -1,3 +1,57 @@
-"""Exact expansion of hypergeometric functions in the dimensional regulator."""
+"""Exact expansion of hypergeometric functions in the dimensional regulator, into harmonic polylogarithms.
+
+The names in `__all__` are the public interface; the subpackages are not. Each name loads on first use.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from hypexp_fast.api.expanding import expand, expand_numeric, hypexp
+    from hypexp_fast.api.expansion import Expansion
+    from hypexp_fast.api.views import Coefficient
+    from hypexp_fast.base.errors import HypExpError, LimitError, ParseError, UndefinedError, UnsupportedError
+    from hypexp_fast.base.limits import Limits
+    from hypexp_fast.io.functions import HPL, MZV, pfq
 
 __version__ = "1.0.0"
+__all__ = [
+    "HPL",
+    "MZV",
+    "Coefficient",
+    "Expansion",
+    "HypExpError",
+    "LimitError",
+    "Limits",
+    "ParseError",
+    "UndefinedError",
+    "UnsupportedError",
+    "expand",
+    "expand_numeric",
+    "hypexp",
+    "pfq",
+]
+_HOMES = {
+    "api.expanding": ("expand", "expand_numeric", "hypexp"),
+    "api.expansion": ("Expansion",),
+    "api.views": ("Coefficient",),
+    "base.errors": ("HypExpError", "LimitError", "ParseError", "UndefinedError", "UnsupportedError"),
+    "base.limits": ("Limits",),
+    "io.functions": ("HPL", "MZV", "pfq"),
+}
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -35,6 +35,7 @@ class Ring:
     def __init__(self, atoms: tuple[Node, ...]) -> None:
         self.atoms = atoms
         self.position = {atom: n for n, atom in enumerate(atoms)}
+        self.symbols = frozenset[str]().union(*[atom.symbols for atom in atoms])
         self.context = fmpq_mpoly_ctx.get(("g", len(atoms)), "lex")
         self.one = self.context.constant(1)
         # (position, index, den * atom^index - num, den) of each radical, outer ones first

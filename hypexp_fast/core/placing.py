@@ -137,7 +137,11 @@ def _place_plain(words: Words, t: Coefficient, sides: Sides, limits: Limits, sid
 
 def _leading(words: Words) -> Words:
     """The same sum with the first letter of each word an integer one, or i+ or i-."""
-    split = [{(a, *word[1:]): c * n for a, n in TO_INTEGER.get(word[0], {word[0]: 1}).items()} for word, c in words.items() if word]
+    split = [
+        {(a, *word[1:]): c * n for a, n in TO_INTEGER.get(word[0], {word[0]: 1}).items()}
+        for word, c in words.items()
+        if word
+    ]
     return terms.add(split)  # type: ignore[arg-type, return-value]
 
 

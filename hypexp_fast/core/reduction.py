@@ -8,7 +8,6 @@ move towards those of the basis. A step is then a few products of polynomials, a
 from __future__ import annotations
 
 from collections.abc import Iterable
-from math import prod
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -21,7 +20,9 @@ Linear = tuple[fmpq, Slope]  # finite + slope * eps
 def steps(system: System) -> int:
     """The number of contiguous steps between a function and its basis."""
     function, half = system.function, system.half
-    distances = [a.finite - half * a.half for a in function.upper] + [b.finite - 1 - half * b.half for b in function.lower]
+    distances = [a.finite - half * a.half for a in function.upper] + [
+        b.finite - 1 - half * b.half for b in function.lower
+    ]
     return sum([abs(int(distance.p)) for distance in distances])
 
 

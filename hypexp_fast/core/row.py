@@ -94,6 +94,7 @@ def row_of(operator: Operator) -> Row:
     row = row * (operator.product([a for a in factors if a[0]]) * prod(zeros))
     count = operator.system.g.stop
     entries = [
-        {j: c for j, c in enumerate(_split(part, operator.theta, count)) if c} for part in _divide(operator, row, divisors)
+        {j: c for j, c in enumerate(_split(part, operator.theta, count)) if c}
+        for part in _divide(operator, row, divisors)
     ]
     return Row(entries, len(zeros) - len(poles), poles)

@@ -31,6 +31,16 @@ class Series:
     def arguments(self) -> frozenset[Argument]:
         return frozenset().union(*map(terms.arguments_of, self.orders.values()))
 
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        """The names in its coefficients and arguments."""
+        found = set[str]().union(*[argument.tree.symbols for argument in self.arguments])
+        for part in self.orders.values():
+            for c in terms.coefficients_of(part):
+                if not c.ring.symbols <= found:
+                    found |= c.symbols
+        return frozenset(found)
+
     def __getitem__(self, k: int) -> Terms:
         return self.orders.get(k, {})
 

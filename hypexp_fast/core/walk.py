@@ -75,9 +75,11 @@ def _check_size(system: System, automaton: Automaton, length: int, shifts: int, 
             vector = automaton.directions[direction]
             size += count * max(length - weight + max([d for d, c in zip(system.distances, vector) if c]), 0)
         # So many directions mean exponential growth, and counting to the end would be slow.
-        ahead = (totals[-1] / totals[-3]) ** (max(length - weight, 0) / 2) if len(counts) > _MANY_DIRECTIONS / (
-            1 + 20 * symbols
-        ) and weight > 3 else 0
+        ahead = (
+            (totals[-1] / totals[-3]) ** (max(length - weight, 0) / 2)
+            if len(counts) > _MANY_DIRECTIONS / (1 + 20 * symbols) and weight > 3
+            else 0
+        )
         limits.check("terms", max(size, totals[-1] * ahead / 2), "the predicted number of terms")
     size = 0
     for weight in range(length + reach if symbols else 0):
@@ -108,7 +110,7 @@ def _entries(
     """The coefficient of a direction, for each difference between the power of eps and the weight."""
     system, slopes = operator.system, operator.system.ring
     used = {j for entries in row.entries for j in entries}
-    twists = {twist: ONE for twist in {system.twists[j] for j in used}}
+    twists = dict.fromkeys({system.twists[j] for j in used}, ONE)
     for i, k in twists:
         if roots is not None and (i or k):
             twists[i, k] = roots[0] ** i * roots[1] ** k * (-IMAGINARY if alphabet.imaginary and i else ONE)
@@ -138,9 +140,13 @@ def _entries(
         if (offset, direction) not in known:
             if direction not in vectors:
                 vector = automaton.directions[direction]
-                vectors[direction] = [(j, c if isinstance(c, int) else ring.take(c, slopes)) for j, c in enumerate(vector) if c]
+                vectors[direction] = [
+                    (j, c if isinstance(c, int) else ring.take(c, slopes)) for j, c in enumerate(vector) if c
+                ]
             parts = [numerators[offset, j] * c for j, c in vectors[direction] if (offset, j) in numerators]
-            known[offset, direction] = fraction(ring, sum(parts[1:], parts[0]), None if den.is_one() else den) if parts else None
+            known[offset, direction] = (
+                fraction(ring, sum(parts[1:], parts[0]), None if den.is_one() else den) if parts else None
+            )
         return known[offset, direction]
 
     return entry

@@ -175,19 +175,27 @@ class Generated(Mapping[Word, Coefficient]):
         slopes = self.automaton.ring
         row = {d: c.into(union(c.ring, slopes)) for d, c in row.items()}
         # A product is in normal form as it stands, unless a slope is a radical or stands in the denominator.
-        plain = {d for d, c in row.items() if not slopes.relations and slopes.position.keys().isdisjoint(c.denominator.atoms)}
+        plain = {
+            d for d, c in row.items() if not slopes.relations and slopes.position.keys().isdisjoint(c.denominator.atoms)
+        }
         for direction, number, factors in states:
             if (c := row.get(direction)) is not None:
                 scalar = self.automaton.scalar(factors, c.ring) if factors else c.ring.one
                 if number != 1:
                     scalar = scalar * fmpq(number.numerator, number.denominator)
-                c = Coefficient(c.ring, c.num * scalar, c.den) if direction in plain else c * Coefficient(c.ring, scalar)
+                c = (
+                    Coefficient(c.ring, c.num * scalar, c.den)
+                    if direction in plain
+                    else c * Coefficient(c.ring, scalar)
+                )
             yield c or None
 
     def groups(self) -> list[tuple[Coefficient, list[Word]]]:
         """(coefficient, the words that share it)."""
         words = self.automaton.words
-        return [pair for weight, row in self.by_state.items() for pair in zip(row, words(weight)) if pair[0] is not None]  # type: ignore[misc]
+        return [
+            pair for weight, row in self.by_state.items() for pair in zip(row, words(weight)) if pair[0] is not None
+        ]  # type: ignore[misc]
 
     def stream(self) -> Iterator[tuple[Word, Coefficient]]:
         """The items in canonical order, without keeping any word."""
@@ -221,7 +229,9 @@ class Generated(Mapping[Word, Coefficient]):
         """Times a factor that is not zero."""
         distinct = {id(c): c for row in self.table.values() for c in row.values()}
         images = {identity: c * factor for identity, c in distinct.items()}
-        return combined(self.automaton, [{w: {d: images[id(c)] for d, c in row.items()} for w, row in self.table.items()}])
+        return combined(
+            self.automaton, [{w: {d: images[id(c)] for d, c in row.items()} for w, row in self.table.items()}]
+        )
 
 
 def combined(automaton: Automaton, tables: Iterable[Table]) -> Generated:

@@ -107,3 +107,8 @@ def read_key(key: object, originals: dict[str, object] | None = None) -> Node:
 def positive_symbols(originals: Mapping[str, object]) -> frozenset[str]:
     """The names of the symbols that SymPy knows to be positive."""
     return frozenset(name for name, s in originals.items() if getattr(s, "is_positive", None) is True)
+
+
+def is_readable(value: object) -> bool:
+    """Whether `read` is meant for values of this type."""
+    return isinstance(value, str | numbers.Number | fmpz | fmpq | arb | acb) or library_of(value) is not None

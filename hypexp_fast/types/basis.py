@@ -132,4 +132,6 @@ class System:
                 matrix = matrices.setdefault(letter, {})
                 matrix[j, n] = matrix.get((j, n), 0) + c * factor
         start = tuple([int(j == 0 or (self.gap == 1 and j in self.g)) for j in range(self.g.stop)])
-        return Automaton({a: [(*place, c) for place, c in m.items() if c] for a, m in matrices.items()}, start, self.ring)
+        return Automaton(
+            {a: [(*place, c) for place, c in m.items() if c] for a, m in matrices.items()}, start, self.ring
+        )

@@ -1,0 +1,83 @@
+"""What an Expansion remembers beside its series."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import NamedTuple
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.tree import Node
+from hypexp_fast.numeric.point import Sides, Values
+
+
+class MovedToOne(UnsupportedError):
+    """A value puts the argument of a pFq at 1, after it has been expanded."""
+
+
+class Context(NamedTuple):
+    regulator: str
+    sides: Sides
+    limits: Limits
+    # the caller's own SymPy or SymEngine symbols, by name
+    originals: Mapping[str, object]
+    # the symbolic arguments of the pFq that do not terminate: eps -> 0 and x -> 1 do not commute
+    watched: frozenset[Node] = frozenset()
+    # the form of `rewrite`
+    form: str | None = None
+
+    def joined(self, other: Context) -> Context:
+        """The context of a sum or product."""
+        mine, theirs = self.sides, other.sides
+        moving = dict(mine.moving) | dict(theirs.moving)
+        word = mine.word or theirs.word
+        if (word and moving) or mine.word * theirs.word < 0 or not moving.items() >= set(mine.moving):
+            raise HypExpError("the two expansions were made on different sides of a cut; expand both with one side=")
+        sides = Sides(
+            word, tuple(sorted(moving.items())), mine.positive | theirs.positive, mine.sources | theirs.sources
+        )
+        for made in mine, theirs:
+            if (made.word, made.moving) != (sides.word, sides.moving):
+                replace(sides, sources=made.sources).check_fixed(made, {})
+        limits = self.limits
+        if other.limits != limits:
+            limits = Limits(
+                **{f.name: max(getattr(limits, f.name), getattr(other.limits, f.name)) for f in fields(limits)}
+            )
+        originals = {**other.originals, **self.originals}
+        return Context(self.regulator, sides, limits, originals, self.watched | other.watched, self.form or other.form)
+
+    def moved(self, values: Values) -> Context:
+        """After a substitution, which must not move the argument of a pFq to 1 or to infinity."""
+        watched = set()
+        for argument in self.watched:
+            if not argument.symbols.isdisjoint(values):
+                new = tree.substitute(argument, values)
+                try:
+                    at_one = exact(new, self.limits) == 1
+                except UndefinedError:
+                    raise UndefinedError(f"the argument {argument} of a pFq is singular here; take a limit") from None
+                if at_one:
+                    raise MovedToOne(
+                        f"this moves the argument {argument} of a pFq to 1, and the limits {self.regulator} -> 0 and "
+                        "argument -> 1 do not commute; put the value in before expanding, with expand(subs=...) or --set"
+                    )
+                argument = new
+            if argument.symbols:
+                watched.add(argument)
+        return self._replace(sides=self.sides.substituted(values), watched=frozenset(watched))
+
+    def without(self, name: str, *ends: Node) -> Context:
+        """After an integral or limit in a symbol, with these values at its ends."""
+        sources = {source for source in self.sides.sources if name not in source.value.symbols}
+        watched = {argument for argument in self.watched if name not in argument.symbols}
+        for end in ends:
+            if end.symbols:
+                sources |= {
+                    source._replace(value=tree.substitute(source.value, {name: end})) for source in self.sides.sources
+                }
+                watched |= {tree.substitute(argument, {name: end}) for argument in self.watched}
+        return self._replace(sides=replace(self.sides, sources=frozenset(sources)), watched=frozenset(watched))

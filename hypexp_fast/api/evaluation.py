@@ -1,0 +1,67 @@
+"""Numbers from the words that an Expansion holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from flint import acb
+
+from hypexp_fast.api import options
+from hypexp_fast.api.context import Context, MovedToOne
+from hypexp_fast.base.errors import HypExpError, UndefinedError
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core.series import Series
+from hypexp_fast.core.substitution import substitute
+from hypexp_fast.numeric import sums
+from hypexp_fast.numeric.digits import check_digits
+from hypexp_fast.numeric.point import Sides
+
+
+def _values(
+    series: Series, context: Context, powers: range, at: Mapping[str, Node], sides: Sides, digits: int
+) -> list[acb]:
+    options.check_positive(at, sides, context.limits)
+    context.moved(at)
+    if sides is not context.sides:
+        sides.check_fixed(context.sides, at)
+    try:
+        return sums.evaluate([series[k] for k in powers], at, sides, digits, context.limits)
+    except sums.SingularPoint:
+        series = substitute(series, at, sides, context.limits)
+        return sums.evaluate([series[k] for k in powers], {}, sides.substituted(at), digits, context.limits)
+
+
+def evaluate(series: Series, context: Context, powers: range, at: object, digits: int, side: object) -> dict[int, acb]:
+    originals = dict(context.originals)
+    check_digits(digits, context.limits)
+    point = options.read_point(at, context.regulator, context.limits, originals)
+    options.check_complete(series.symbols, point)
+    sides = options.read_side(side, context.sides, originals)
+    return dict(zip(powers, _values(series, context, powers, point, sides, digits)))
+
+
+def lambdify(
+    series: Series, context: Context, powers: range, symbols: Sequence[object], side: object
+) -> Callable[..., Any]:
+    from hypexp_fast.numeric import arrays
+
+    originals = dict(context.originals)
+    if len(symbols) == 1 and isinstance(symbols[0], list | tuple):
+        symbols = symbols[0]
+    names = [options.read_name(key, "an argument of lambdify", originals) for key in symbols]
+    if len(set(names)) < len(names) or context.regulator in names:
+        raise HypExpError(f"lambdify({', '.join(names)}) must name each symbol once, and not the regulator")
+    if missing := sorted(series.symbols.difference(names)):
+        raise UndefinedError(f"lambdify lacks {', '.join(missing)}; name every symbol, or give it a value with subs")
+    sides = options.read_side(side, context.sides, originals)
+    if sides is not context.sides:
+        sides.check_fixed(context.sides, {})
+
+    def certified(at: Mapping[str, Node]) -> list[acb]:
+        try:
+            return _values(series, context, powers, at, sides, 17)
+        except MovedToOne as error:  # one such point in an array is a nan
+            raise UndefinedError(str(error)) from None
+
+    return arrays.lambdify([series[k] for k in powers], names, sides, certified)

@@ -1,0 +1,167 @@
+"""The three ways to expand an expression."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from flint import acb
+
+from hypexp_fast.api import options
+from hypexp_fast.api.expansion import Expansion
+from hypexp_fast.api.request import Request, prepared, read_order
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core.expander import Expander
+from hypexp_fast.io.reading import library_of
+
+
+def expand(
+    expr: Any,
+    order: int | None = None,
+    *,
+    eps: Any = None,
+    subs: Mapping[Any, Any] | None = None,
+    side: options.Side = None,
+    positive: Iterable[Any] | None = None,
+    alphabet: str | None = None,
+    distributions: Any = None,
+    limits: Limits | None = None,
+) -> Expansion:
+    """The Laurent series of a whole expression, through eps^order.
+
+    expr            text, a SymPy or SymEngine expression, or an Expansion
+    order           may be left out if the text says it, as Series[..., {eps, 0, 2}] does
+    eps             the regulator, if it has none of the usual names
+    subs            values to put in first, as {"d": "4 - 2*eps"}
+    side            "above" or "below" for the argument of every pFq and HPL, or a mapping from symbols to these
+    positive        symbols over which logarithms and roots may split
+    alphabet        "x", "sqrt", "y", "omega" or "tau", in place of each function's default
+    distributions   a symbol x, to expand x^(-1+a*eps) and (1-x)^(-1+a*eps) into delta and plus distributions
+    limits          larger or smaller `Limits`
+
+    >>> print(expand("gamma(eps) * 2F1(eps, eps; 1; x)", 0))
+    1/eps
+    - EulerGamma
+    + O(eps)
+    """
+    letters = options.read_alphabet(alphabet)
+    if isinstance(expr, Expansion):
+        if alphabet is not None or distributions is not None:
+            raise HypExpError(
+                "alphabet= and distributions= act on functions before they are expanded; give the expression"
+            )
+        return _again(expr, order, eps, subs, side, positive, limits)
+    request = Request(expr, order, eps, subs, side, positive, limits)
+    node, context = prepared(request.tree, request.context, request.late)
+    expander = Expander(context.regulator, context.sides, context.limits, letters)
+    if distributions is None:
+        return Expansion(expander.series(node, request.order), context)
+    from hypexp_fast.core.distributions import expand_distributions
+
+    name = options.read_name(distributions, "distributions", dict(context.originals))
+    if name not in node.symbols:
+        raise HypExpError(f"distributions={name!r} names no symbol of the expression; check the spelling")
+    found = expand_distributions(
+        node, context.regulator, request.order, name, expander.series, context.limits, context.sides
+    )
+    return Expansion(found, context)
+
+
+def _again(
+    known: Expansion, order: object, eps: object, subs: Any, side: object, positive: object, limits: object
+) -> Expansion:
+    """An Expansion as input, which bounds the order."""
+    context, originals = known._context, dict(known._context.originals)
+    if eps is not None and (name := options.read_name(eps, "eps", originals)) != context.regulator:
+        raise HypExpError(f"this is a series in {context.regulator}, not in {name}; expand its to_sympy() instead")
+    sides = options.read_side(side, context.sides, originals)
+    if side is not None:
+        sides.check_fixed(context.sides, {})
+    names = options.read_names(positive, "an entry of positive=", originals)
+    context = context._replace(
+        sides=replace(sides, positive=sides.positive | names),
+        limits=context.limits if limits is None else options.read_limits(limits),
+    )
+    series = known._series if order is None else known._series.truncate(read_order(order, context.limits))
+    result = Expansion(series, context)
+    if names:  # putting a symbol in for itself brings everything to the form that the assumption allows
+        result = result.subs({tree.symbol(name): tree.symbol(name) for name in names})
+    return result if subs is None else result.subs(subs)
+
+
+def hypexp(
+    expr: Any,
+    order: int | None = None,
+    *,
+    eps: Any = None,
+    subs: Mapping[Any, Any] | None = None,
+    side: options.Side = None,
+    positive: Iterable[Any] | None = None,
+    alphabet: str | None = None,
+    limits: Limits | None = None,
+) -> Any:
+    """The expression with each pFq replaced by its series through eps^order, and nothing else touched.
+
+    The result is SymPy's for SymPy's input, and otherwise SymEngine's. The keywords are those of `expand`.
+
+    >>> hypexp("gamma(eps) * 2F1(1, eps; 1; x)", 1)
+    (1 - eps*log(1 - x))*gamma(eps)
+    """
+    from hypexp_fast.io.expressions import to_symengine, to_sympy, tree_to
+
+    if isinstance(expr, Expansion):
+        return expand(expr, None, eps=eps, subs=subs, side=side, positive=positive, limits=limits).to_symengine()
+    request, letters = Request(expr, order, eps, subs, side, positive, limits), options.read_alphabet(alphabet)
+    library = library_of(expr) or "symengine"
+    originals = dict(request.context.originals)
+
+    def replaced(node: Node) -> Node:
+        if node.head != "pfq":
+            return tree.rebuild(node, map(replaced, node.args)) if node.args else tree.substitute(node, request.late)
+        if node.key not in originals:  # the series stands in as a symbol that the library already knows
+            pinned, context = prepared(node, request.context, request.late)
+            series = Expander(context.regulator, context.sides, context.limits, letters).series(pinned, request.order)
+            build = to_sympy if library == "sympy" else to_symengine
+            originals[node.key] = build(series.orders, context.regulator, context.originals)
+        return tree.symbol(node.key)
+
+    return tree_to(replaced(request.tree), library, originals)
+
+
+def expand_numeric(
+    expr: Any,
+    order: int | None = None,
+    at: Mapping[Any, Any] | None = None,
+    *,
+    digits: int = 30,
+    eps: Any = None,
+    subs: Mapping[Any, Any] | None = None,
+    side: options.Side = None,
+    positive: Iterable[Any] | None = None,
+    limits: Limits | None = None,
+) -> dict[int, acb]:
+    """{power: a ball with `digits` certain digits} at the point `at`, for any parameters and without words.
+
+    The other keywords are those of `expand`.
+
+    >>> expand_numeric("2F1(1/3 + eps, 1/2; 1; x)", 1, {"x": 0.5})[1].str(10, radius=False)
+    '0.4174330937'
+    """
+    from hypexp_fast.numeric.direct import expand_tree
+
+    if isinstance(expr, Expansion):
+        return _again(expr, order, eps, subs, side, positive, limits).evaluate(at, digits=digits)
+    request = Request(expr, order, eps, subs, side, positive, limits)
+    context, node = request.context, request.tree
+    point = options.read_point(at, context.regulator, context.limits, dict(context.originals))
+    options.check_positive(point, context.sides, context.limits)
+    point |= {name: tree.substitute(value, point) for name, value in request.late.items()}
+    if not context.sides:  # then indices and lengths may be symbols too
+        node = tree.substitute(node, point)
+    options.check_complete(tree.substitute(node, point).symbols, [context.regulator])
+    node, context = prepared(node, context, point)
+    return expand_tree(node, context.regulator, request.order, digits=digits, limits=context.limits)

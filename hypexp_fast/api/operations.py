@@ -1,0 +1,143 @@
+"""Arithmetic and substitution on a series and its context, behind the operators of Expansion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from hypexp_fast.api import options
+from hypexp_fast.api.context import Context
+from hypexp_fast.api.request import prepared
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import ZERO
+from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact
+from hypexp_fast.base.limits import DEFAULT_LIMITS
+from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core.expander import Expander, leaf
+from hypexp_fast.core.series import Series
+from hypexp_fast.core.substitution import substitute
+from hypexp_fast.hpl import terms
+from hypexp_fast.io.names import REGULATORS, hidden_symbols
+from hypexp_fast.io.reading import positive_symbols, read
+from hypexp_fast.numeric.point import Sides
+
+Held = tuple[Series, Context]
+
+
+def _operand(value: object, held: Held) -> tuple[Node, Context]:
+    """An exact operand, in the regulator of the series that it meets."""
+    series, context = held
+    originals: dict[str, object] = {}
+    node = read(value, limits=context.limits, originals=originals).tree
+    if context.regulator in REGULATORS:
+        spellings = (node.symbols & REGULATORS) - series.symbols
+        node = tree.substitute(
+            node, dict.fromkeys(spellings if len(spellings) == 1 else (), tree.symbol(context.regulator))
+        )
+    sides = replace(context.sides, positive=context.sides.positive | positive_symbols(originals))
+    return prepared(node, context._replace(sides=sides, originals={**originals, **context.originals}), {})
+
+
+def combine(operation: Callable[[Node, Node], Node], held: Held, other: Held | None, value: object = None) -> Held:
+    """operation(held, other series or exact value), to every order that is known."""
+    series, context = held
+    leaves = {leaf(context.regulator, 0): series}
+    if other is None:
+        second, context = _operand(value, held)
+    else:
+        names = context.regulator, other[1].regulator
+        if clash := (series.symbols | other[0].symbols).intersection(names):
+            raise HypExpError(
+                f"{min(clash)} is the regulator of one expansion and a symbol of the other; rename it with subs"
+            )
+        context, second = context.joined(other[1]), leaf(context.regulator, 1)
+        leaves[second] = other[0]
+    node = operation(leaf(context.regulator, 0), second)
+    expander = Expander(context.regulator, context.sides, context.limits, leaves=leaves)
+    if node.head == "add":
+        return expander.series(node, min(part.order for part in leaves.values())), context
+    if node.head == "pow" and expander.whole_exponent(node) is None:
+        node, context = _general_power(node, expander, context)
+        return expander.series(node, max(part.order for part in leaves.values())), context
+    # Truncation propagates by itself, so it is enough to ask for as much as could be known.
+    factors = node.args if node.head == "mul" else (node,)
+    reach = sum(_first_power(expander, factor) for factor in factors)
+    depth = max(part.order - part.valuation for part in leaves.values())
+    return expander.series(
+        node, max(series.order, 0) if node == leaf(context.regulator, 0) ** 0 else reach + depth
+    ), context
+
+
+def _first_power(expander: Expander, node: Node) -> int:
+    try:
+        return expander.first_power(node)
+    except UndefinedError:
+        return expander.valuation(node)
+
+
+def _general_power(node: Node, expander: Expander, context: Context) -> tuple[Node, Context]:
+    """A power's cut is that of its base at eps = 0, which the sides have to know."""
+    start = expander.start(node.args[0], node).factored_tree
+    probe, context = prepared(tree.power(start, tree.HALF), context, {})
+    if probe.args[0].head == "side":
+        node = Node("pow", (Node("side", node.args[:1], probe.args[0].data), node.args[1]))
+    return node, context
+
+
+def substituted(held: Held, mapping: object) -> Held:
+    series, context = held
+    regulator, limits, originals = context.regulator, context.limits, dict(context.originals)
+    values, constants = {}, {}
+    for key, value in options.read_mapping(mapping, "subs", limits, originals).items():
+        if key.head == "symbol":
+            values[key.data] = lower(value, None, limits)
+        else:
+            constants[constant_atom(key)] = lower(value, None, limits)
+    for name in sorted(series.symbols):
+        if hidden := sorted(hidden_symbols(name).intersection(values)):
+            raise UnsupportedError(f"{hidden[0]} also stands inside {name}, which is one symbol; rename that")
+    if regulator in values:
+        series, context = _rescaled(series, context, values.pop(regulator))
+    used = [v for name, v in values.items() if name in series.symbols] + list(constants.values())
+    if any(not value.symbols.isdisjoint((regulator, context.regulator)) for value in used):
+        raise UnsupportedError(
+            f"a value holds the regulator {context.regulator}, so orders that are not known could move down; "
+            "put it in before expanding, with expand(subs=...)"
+        )
+    renamed = {v.data for name, v in values.items() if name in context.sides.positive and v.head == "symbol"}
+    sides = replace(context.sides, positive=context.sides.positive | renamed | positive_symbols(originals))
+    options.check_positive(values, sides, limits)
+    after = context._replace(sides=sides, originals=originals).moved(values)
+    for value in used:
+        after = after._replace(sides=after.sides.remembering(value, None))
+    return substitute(series, values, sides, limits, constants), after
+
+
+def constant_atom(key: Node) -> Node:
+    """The generator that a key of `subs` or `coefficient` names."""
+    if key.head in ("symbol", "polylog"):
+        return key
+    value = Expander("", Sides(), DEFAULT_LIMITS).fixed.value(lower(key))
+    if len(value.atoms) != 1 or value.tree != value.atoms[0] or key.head == "I":
+        raise UnsupportedError(f"{key} is held as {value}, so it is no constant of its own; name one of those in it")
+    return value.atoms[0]
+
+
+def _rescaled(series: Series, context: Context, value: Node) -> Held:
+    """With the regulator replaced by a multiple of itself or of a new symbol."""
+    name = context.regulator if context.regulator in value.symbols else min(value.symbols - series.symbols, default="")
+    parts = exact(value, context.limits).powers_of(tree.symbol(name))
+    factor = parts.get(1, ZERO)
+    if (
+        parts.keys() != {1}
+        or name in factor.symbols
+        or (name != context.regulator and len(value.symbols - series.symbols) > 1)
+    ):
+        raise UnsupportedError(
+            f"the regulator {context.regulator} can only become a multiple of itself or of one new symbol, not {value}, "
+            "since the later orders are not known; use to_sympy() for the truncated sum, or expand(subs=...)"
+        )
+    orders = {k: terms.scale(part, factor**k) for k, part in series.orders.items()}
+    return Series(orders, series.order), context._replace(regulator=name)

@@ -1,0 +1,70 @@
+"""From what a caller passes to a lowered tree with its sides pinned, which either route can expand."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from hypexp_fast.api import options
+from hypexp_fast.api.context import Context
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.exact import unsided
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core.hypergeometric import is_finite_sum
+from hypexp_fast.io.names import find_regulator
+from hypexp_fast.io.reading import positive_symbols, read
+from hypexp_fast.io.rules import apply_rules
+from hypexp_fast.numeric.point import Sides
+
+
+class Request:
+    """`tree` is the expression after `subs`, but for the values of symbols that have a side: those wait in `late`."""
+
+    def __init__(
+        self, expr: object, order: object, eps: object, subs: object, side: object, positive: object, limits: object
+    ) -> None:
+        checked, originals = options.read_limits(limits), dict[str, object]()
+        named = None if eps is None else options.read_name(eps, "eps", originals)
+        parsed = read(expr, eps=named, limits=checked, originals=originals)
+        rules = options.read_mapping(subs, "subs", checked, originals)
+        names = options.read_names(positive, "an entry of positive=", dict(originals)) | positive_symbols(originals)
+        sides = options.read_side(side, Sides(positive=names), originals)
+        moving = {tree.symbol(name) for name, _ in sides.moving}
+        self.late = {key.data: rules.pop(key) for key in moving if key in rules}
+        self.tree = apply_rules(parsed.tree, list(rules.items()), checked) if rules else parsed.tree
+        checked.check("nesting", self.tree.depth, "the depth of the expression")
+        symbols = self.tree.symbols.union(*[value.symbols for value in self.late.values()])
+        regulator = named or parsed.regulator or find_regulator(symbols) or "eps"
+        if unknown := sorted(dict(sides.moving).keys() - symbols - parsed.tree.symbols):
+            if len(unknown) == len(moving) and symbols - {regulator}:
+                raise HypExpError(f"side= names {', '.join(unknown)}, but no such symbol occurs; check the spelling")
+        if regulator in dict(sides.moving):
+            raise HypExpError(f"{regulator} is the regulator, so it has no side; give side= for kinematic symbols")
+        self.context = Context(regulator, sides, checked, originals)
+        if order is None and parsed.order is None:
+            raise HypExpError("the order is missing; give the last power of the regulator that you need")
+        self.order = read_order(parsed.order if order is None else order, checked)
+
+
+def read_order(order: object, limits: Limits) -> int:
+    count = options.read_count(order, "order")
+    limits.check("order", abs(count), "the order")
+    return count
+
+
+def prepared(node: Node, context: Context, values: Mapping[str, Node]) -> tuple[Node, Context]:
+    """The tree, lowered, with `values` put in and each argument on a cut marked; and the context that remembers it."""
+    regulator, limits = context.regulator, context.limits
+    node, values = lower(node, regulator, limits), {name: lower(v, regulator, limits) for name, v in values.items()}
+    sides = context.sides.remembering(node, regulator)
+    node = sides.pin(node, values, regulator)
+    watched = {
+        argument
+        for part in tree.walk(node)
+        if part.head == "pfq" and (argument := unsided(part.args[-1])[0]).symbols - {regulator}
+        if not is_finite_sum(part, limits)
+    }
+    watched = {tree.substitute(argument, {regulator: tree.ZERO}) for argument in watched}
+    return node, context._replace(sides=sides.substituted(values), watched=context.watched | watched)

@@ -1,0 +1,153 @@
+"""Series of powers, elementary functions, Gamma functions and words whose arguments hold the regulator.
+
+To add a function, add its rule to `RULES`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from math import factorial
+from typing import TYPE_CHECKING
+
+from flint import fmpq
+
+from hypexp_fast.base import gammas, powers, tree
+from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient
+from hypexp_fast.base.errors import UndefinedError
+from hypexp_fast.base.exact import derivative, exact, kernel, polygamma_order, unsided
+from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.tree import Node
+from hypexp_fast.core import placing
+from hypexp_fast.core import series as arithmetic
+from hypexp_fast.core.fixed import check_divisor
+from hypexp_fast.core.series import Series
+from hypexp_fast.hpl import terms
+
+if TYPE_CHECKING:
+    from hypexp_fast.core.expander import Expander
+
+
+def off_poles(node: Node, start: Coefficient, limits: Limits) -> Node:
+    """Gamma or a polygamma function whose argument starts at a pole, through the one whose argument starts at 1."""
+    if not gammas.is_pole(start):
+        return node
+    z, count = node.args[-1], 1 - int(start.num.leading_coefficient().p)
+    limits.check("shifts", count, f"the shift of {node}")
+    shifted = Node(node.head, (*node.args[:-1], z + count))
+    if node.head == "gamma":
+        return tree.mul(shifted, *[1 / (z + k) for k in range(count)])
+    n = polygamma_order(node)
+    limits.check("order", n + 1, f"the order of the pole of {node}")
+    return shifted - tree.add(*[(z + k) ** (-n - 1) for k in range(count)]) * ((-1) ** n * factorial(n))
+
+
+def _rest(series: Series) -> Series:
+    return Series({k: part for k, part in series.orders.items() if k}, series.order)
+
+
+def _split(expander: Expander, node: Node, order: int) -> tuple[Coefficient, Series]:
+    """(value at eps = 0, the rest) of a function's last argument."""
+    z = expander.regular(node.args[-1], order, node)
+    return expander.fixed.coefficient(z[0]), _rest(z)
+
+
+def _normalised(expander: Expander, base: Node, depth: int) -> tuple[int, Coefficient, Series]:
+    """(v, c, small) with base = c eps^v (1 + small)."""
+    first = expander.first_power(base)
+    series = expander.series(base, first + depth).shift(-first)
+    c = expander.fixed.coefficient(series[0])
+    check_divisor(c)
+    return first, c, _rest(series).scale(c.inverse())
+
+
+def _logarithm(expander: Expander, node: Node, order: int) -> tuple[Coefficient, Series]:
+    """(c, series) with the first argument's value at eps = 0, and its logarithm."""
+    base, side = unsided(node.args[0])
+    first, c, small = _normalised(expander, base, order)
+    if first:
+        raise UndefinedError(
+            f"{node} has no Laurent series, because {base} is 0 or infinite at {expander.regulator} = 0; "
+            f"take the power of {expander.regulator} out of it"
+        )
+    rest = arithmetic.taylor(small, lambda n: ONE * fmpq(-((-1) ** n), n) if n else ZERO, expander.limits)
+    start = Series({0: placing.logarithm(c, expander.sides, expander.limits, side)}, order)
+    return c, arithmetic.add([start, rest])
+
+
+def _power(expander: Expander, node: Node, order: int) -> Series:
+    (base, side), limits, n = unsided(node.args[0]), expander.limits, expander.whole_exponent(node)
+    if n is not None:
+        return _whole_power(expander, base, n, order)
+    exponent = expander.regular(node.args[1], order, node)
+    start = expander.fixed.coefficient(exponent[0])
+    if expander.regulator not in base.symbols and not expander.fixed.terms(base):
+        return arithmetic.constant(powers.power(ZERO, start, limits, expander.sides.positive), order)
+    c, log = _logarithm(expander, node, order)
+    front = powers.power(c, start, limits, placing.splitting(c, expander.sides), side)
+    return arithmetic.exp(_rest(arithmetic.multiply(exponent, log, limits, order)), limits).scale(front)
+
+
+def _whole_power(expander: Expander, base: Node, n: int, order: int) -> Series:
+    limits, bound = expander.limits, expander.valuation(base)
+    if n >= 0:
+        series = expander.series(base, bound + order - n * bound)
+        if not n or not series.orders or n * series.valuation > order:
+            return arithmetic.constant(ONE, order) if not n else Series({}, min(order, n * series.valuation - 1))
+        if n <= 3 or len(series[series.valuation]) > (() in series[series.valuation]):
+            limits.check("order", n, "the power of a sum of words")
+            product = series
+            for _ in range(n - 1):
+                product = arithmetic.multiply(product, series, limits)
+            return product
+        bound = series.valuation
+    first, c, small = _normalised(expander, base, order - n * (bound if n > 0 else expander.first_power(base)))
+    return arithmetic.power(small, n, limits).scale(powers.whole_power(c, n, limits)).shift(n * first)
+
+
+def _exp(expander: Expander, node: Node, order: int) -> Series:
+    start, small = _split(expander, node, order)
+    return arithmetic.exp(small, expander.limits).scale(powers.exp(start, expander.limits, expander.sides.positive))
+
+
+def _sine(expander: Expander, node: Node, order: int) -> Series:
+    start, small = _split(expander, node, order)
+    turns = [powers.sine(start + PI * fmpq(n + (node.head == "cos"), 2)) for n in range(4)]
+    return arithmetic.taylor(small, lambda n: turns[n % 4] / factorial(n), expander.limits)
+
+
+def _gamma(expander: Expander, node: Node, order: int) -> Series:
+    """Gamma, its logarithm and the derivatives of that."""
+    (start, small), limits = _split(expander, node, order), expander.limits
+    skipped = polygamma_order(node) + 1 if node.head == "polygamma" else 0
+
+    def coefficient(n: int) -> Coefficient:
+        return gammas.polygamma(n + skipped - 1, start, limits) / factorial(n) if n + skipped else ZERO
+
+    found = arithmetic.taylor(small, coefficient, limits)
+    if node.head == "gamma":
+        return arithmetic.exp(found, limits).scale(gammas.gamma(start, limits))
+    if node.head == "loggamma":
+        return arithmetic.add([found, arithmetic.constant(exact(tree.call("loggamma", start.tree), limits), order)])
+    return found
+
+
+def _word(expander: Expander, node: Node, order: int) -> Series:
+    """Integrate the word's derivative in eps."""
+    (t, side), regulator = unsided(node.args[0]), expander.regulator
+    start = placing.place({node.data: ONE}, expander.start(t, node), expander.sides, expander.limits, side)
+    inner = tree.hpl(node.data[1:], node.args[0]) if node.data[1:] else tree.ONE
+    slope = expander.series(kernel(node.data[0], t) * derivative(t, regulator) * inner, order - 1)
+    if slope.valuation < 0:
+        raise UndefinedError(f"{node} holds log({regulator}), so it has no Laurent series; use series in its argument")
+    orders = {k + 1: terms.scale(part, fmpq(1, k + 1)) for k, part in slope.orders.items()}
+    return arithmetic.aligned(Series({0: start, **orders}, slope.order + 1))[0]
+
+
+RULES: Mapping[str, Callable[[Expander, Node, int], Series]] = {
+    "pow": _power,
+    "log": lambda expander, node, order: _logarithm(expander, node, order)[1],
+    "exp": _exp,
+    "hpl": _word,
+    **dict.fromkeys(("sin", "cos"), _sine),
+    **dict.fromkeys(("gamma", "loggamma", "polygamma"), _gamma),
+}
