@@ -99,7 +99,7 @@ class _Function:
             shapes = ", ".join(f"{name}: {array.shape}" for name, array in zip(self.symbols, arrays))
             raise HypExpError(f"the shapes {shapes} do not broadcast; give equal shapes, or add axes") from None
 
-    def _try(self, columns: Sequence[Array], count: int, real: Real) -> tuple[list[Array], Array]:
+    def _try(self, columns: Sequence[Array], count: int, real: Real) -> tuple[list[Any], Array]:
         """The values of each order, and the points at which all can be trusted. The others are 0."""
         floats = Floats(dict(zip(self.symbols, columns)), self.sides, real)
         tables = [f(floats, refine=real is np.longdouble) if f else None for f in self.functions]

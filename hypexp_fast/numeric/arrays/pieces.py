@@ -134,9 +134,10 @@ def _polynomials(coefficients: Array, u: Array) -> Array:
 
 def _product(matrix: Array, powers: Array) -> Array:
     """Real coefficients act on the real and the imaginary parts alike, at half the cost of complex ones."""
-    if np.iscomplexobj(matrix) or not np.iscomplexobj(powers):
-        return matrix @ powers
-    return (matrix @ powers.view(matrix.dtype)).view(powers.dtype)
+    if np.iscomplexobj(powers) and not np.iscomplexobj(matrix):
+        return _product(matrix, powers.view(matrix.dtype)).view(powers.dtype)
+    product: Array = matrix @ powers
+    return product
 
 
 def _logarithm(u: Array, size: Array, side: Array) -> Array:
