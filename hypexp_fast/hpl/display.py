@@ -18,6 +18,7 @@ from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import known
 from hypexp_fast.hpl.alphabets import FOURTH_ROOTS
 from hypexp_fast.hpl.arguments import Argument
+from hypexp_fast.hpl.automaton import Generated
 from hypexp_fast.hpl.known import Product
 from hypexp_fast.hpl.lyndon import in_lyndon_words
 from hypexp_fast.hpl.spelling import Images, Spelling, spelling
@@ -139,8 +140,8 @@ class _Writer:
 
     def stream(self, terms: Terms) -> Iterator[Shown]:
         """Terms with no other argument. Only the few words of low weight have to be collected."""
-        if isinstance(terms, Listing) and terms.streamed:
-            words = iter(terms.words.items())
+        if isinstance(terms, Listing) and isinstance(terms.words, Generated):
+            words = terms.words.stream()
         else:
             words = ((key[0][1] if key else (), c) for key, c in ordered(terms))
         named = self.form.named

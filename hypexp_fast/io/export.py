@@ -8,19 +8,21 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import reduce
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 
 from flint import fmpq
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient
 from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.series import Series
 from hypexp_fast.hpl.display import Shown, display
 from hypexp_fast.hpl.terms import Listing, Terms, coefficients_of
 from hypexp_fast.io.dialects import FORMATS, LATEX, TEXT, Dialect
-from hypexp_fast.io.printing import Printer, Signed, factors_of, text
+from hypexp_fast.io.printing import Printer, Signed, text
+from hypexp_fast.io.shapes import Factors, Polynomial, Shapes, factors_of
 from hypexp_fast.io.spelling import Names
 
 __all__ = ["FORMATS", "pretty", "summary", "text", "typeset", "write"]
@@ -31,16 +33,22 @@ _KEPT = 1 << 14  # coefficients whose text a stream keeps
 _SHOWN_WHOLE, _SHOWN_AN_ORDER = 300, 24  # monomials, in a summary
 _ONE = fmpq(1)
 
-Factors = tuple[Node, ...]
+_Member = tuple[fmpq, Factors, Factors]  # a number, the factors that its group does not share, and the functions
 
 
 def write(
-    series: Series, format: str, *, regulator: str, form: str | None = None, remainder: bool = False
+    series: Series,
+    format: str,
+    *,
+    regulator: str,
+    form: str | None = None,
+    remainder: bool = False,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Iterator[str]:
     """The truncated sum in chunks, with the O term if `remainder` is set. Warns of each symbol that it renames."""
     if not isinstance(format, str) or format.lower() not in FORMATS:
         raise HypExpError(f"{format!r} is not a format; choose one of {', '.join(FORMATS)}")
-    layout = _Layout(FORMATS[format.lower()], series, regulator, form, factored=False)
+    layout = _Layout(FORMATS[format.lower()], series, regulator, form, factored=False, limits=limits)
     for note in layout.notes():
         warnings.warn(note, stacklevel=3)
     return layout.chunks(remainder)
@@ -121,8 +129,10 @@ class _Layout:
         *,
         factored: bool = True,
         omitted: Mapping[int, str] | None = None,
+        limits: Limits = DEFAULT_LIMITS,
     ) -> None:
-        self.dialect, self.series, self.form, self.factored = dialect, series, form, factored
+        self.dialect, self.series, self.form, self.limits = dialect, series, form, limits
+        self.split = (Shapes(factored=True) if factored else Shapes(factored=False, long=4)).split
         self.regulator, self.omitted = tree.symbol(regulator), omitted or {}
         coefficients = [c for terms in series.orders.values() for c in coefficients_of(terms)]
         rings = {c.ring: c for c in coefficients}
@@ -176,7 +186,7 @@ class _Layout:
 
     def order(self, k: int) -> Iterator[Signed]:
         terms, power = self.series[k], ((self.regulator**k,) if k else ())
-        shown = display(terms, self.form, self.dialect.letters)
+        shown = display(terms, self.form, self.dialect.letters, self.limits)
         if _is_streamed(terms):
             yield from self.under(_ONE, power, self.streamed(shown))
             return
@@ -208,58 +218,59 @@ class _Layout:
         frames: dict[int, tuple[bool, str, str, Coefficient]] = {}  # holding a coefficient keeps its id its own
         for c, functions in shown:
             if not functions:
-                yield printer.product(*factors_of(c.tree))
+                yield printer.product(*self.split(c))
                 continue
             if (frame := frames.get(id(c))) is None:
                 if len(frames) >= _KEPT:
                     frames.clear()
-                frame = frames[id(c)] = *printer.frame(*factors_of(c.tree)), c
+                frame = frames[id(c)] = *printer.frame(*self.split(c)), c
             yield frame[0], frame[1] + printer.functions(functions) + frame[2]
 
-    def groups(self, shown: Iterable[Shown]) -> dict[Factors, list[tuple[Node, Factors]]]:
-        """{roots and denominators: [(the rest of a coefficient, its functions)]}."""
-        groups: dict[Factors, list[tuple[Node, Factors]]] = {}
-        split: dict[int, tuple[list[tuple[Node, Factors]], Node, Coefficient]] = {}
-        for c, functions in shown:
-            if not functions and c.den is None and not c.symbols and len(c.num) > 1:
-                parts = [monomial * number for number, monomial in c.monomials()][::-1]
-            else:
-                parts = [c]
-            for c in parts:
-                if (known := split.get(id(c))) is None:
-                    unit, factors = factors_of(c.factored_tree if self.factored else c.tree)
-                    members = groups.setdefault(tuple(filter(_is_prefactor, factors)), [])
-                    known = split[id(c)] = members, tree.mul(unit, *[f for f in factors if not _is_prefactor(f)]), c
-                known[0].append((known[1], functions))
+    def groups(self, shown: Iterable[Shown]) -> dict[Factors, list[_Member]]:
+        """The terms, by their roots and denominators."""
+        groups: dict[Factors, list[_Member]] = {}
+        shapes: dict[Factors, tuple[list[_Member], Factors]] = {}
+        seen: dict[int, tuple[list[_Member], fmpq, Factors, Coefficient]] = {}
+        for whole, functions in shown:
+            is_sum_of_constants = not functions and whole.den is None and len(whole.num) > 1 and not whole.symbols
+            for c in [part * n for n, part in whole.monomials()][::-1] if is_sum_of_constants else (whole,):
+                if (known := seen.get(id(c))) is None:
+                    unit, factors = self.split(c)
+                    if (shape := shapes.get(factors)) is None:
+                        members = groups.setdefault(tuple(filter(_is_prefactor, factors)), [])
+                        shape = shapes[factors] = members, tuple(filterfalse(_is_prefactor, factors))
+                    known = seen[id(c)] = shape[0], unit, shape[1], c
+                known[0].append((known[1], known[2], functions))
         return groups
 
-    def group(self, prefactor: Factors, members: Sequence[tuple[Node, Factors]], power: Factors) -> Iterable[Signed]:
-        if len(members) == 1:
-            (node, functions), unit = members[0], _ONE
-            if functions or prefactor or power:
-                unit, factors = factors_of(node)
-                return [self.printer.product(unit, (*power, *prefactor, *factors, *functions))]
-        rests = {id(node): factors_of(node) for node, _ in members}
-        unit, common = _ONE, Factors()
-        if prefactor:
-            unit = _content([number for number, _ in rests.values()])
-            shared = set.intersection(*[set(factors) for _, factors in rests.values()])
-            common = tuple(f for f in rests[id(members[0][0])][1] if f in shared)
-            rests = {n: (number / unit, tuple(f for f in fs if f not in shared)) for n, (number, fs) in rests.items()}
-        return self.under(unit, (*power, *prefactor, *common), self.members(members, rests))
+    def group(self, prefactor: Factors, members: Sequence[_Member], power: Factors) -> Iterable[Signed]:
+        unit, factors, functions = members[0]
+        if len(members) == 1 and (functions or prefactor or power):
+            return [self.printer.product(unit, (*power, *prefactor, *factors, *functions))]
+        if not prefactor:
+            return self.under(_ONE, power, self.members(members, _ONE, ()))
+        unit = _content(list({id(member[0]): member[0] for member in members}.values()))
+        shapes = {member[1] for member in members}
+        common = tuple(f for f in factors if all(f in shape for shape in shapes))
+        return self.under(unit, (*power, *prefactor, *common), self.members(members, unit, common))
 
-    def members(
-        self, members: Iterable[tuple[Node, Factors]], rests: Mapping[int, tuple[fmpq, Factors]]
-    ) -> Iterator[Signed]:
+    def members(self, members: Iterable[_Member], unit: fmpq, common: Factors) -> Iterator[Signed]:
+        """The terms of a group, divided by what stands before its bracket."""
         printer = self.printer
         frames: dict[int, tuple[bool, str, str]] = {}
-        for node, functions in members:
-            if functions:
-                if (frame := frames.get(id(node))) is None:
-                    frame = frames[id(node)] = printer.frame(*rests[id(node)])
-                yield frame[0], frame[1] + printer.functions(functions) + frame[2]
-                continue
-            unit, factors = rests[id(node)]
-            is_sum = len(factors) == 1 and factors[0].head == "add"
-            for term in factors[0].args if is_sum else (tree.mul(*factors),):
-                yield printer.product(*factors_of(term * unit))
+        for number, factors, functions in members:
+            if not functions or (frame := frames.get(id(number))) is None:
+                rest = tuple(f for f in factors if f not in common) if common else factors
+                if not functions:
+                    yield from self.opened(number / unit, rest)
+                    continue
+                frame = frames[id(number)] = printer.frame(number / unit, rest)
+            yield frame[0], frame[1] + printer.functions(functions) + frame[2]
+
+    def opened(self, unit: fmpq, factors: Factors) -> Iterable[Signed]:
+        """A product; if that is a number times a sum, its terms."""
+        if len(factors) == 1 and isinstance(factors[0], Polynomial):
+            return self.printer.polynomial(factors[0].value, unit)
+        if len(factors) == 1 and factors[0].head == "add":
+            return [self.printer.product(*factors_of(term * unit)) for term in factors[0].args]
+        return [self.printer.product(unit, factors)]

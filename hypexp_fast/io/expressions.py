@@ -22,8 +22,8 @@ from hypexp_fast.hpl.display import display
 from hypexp_fast.hpl.terms import Listing, Terms, in_argument
 from hypexp_fast.hpl.words import Word
 from hypexp_fast.io.conventions import guarded_power
-from hypexp_fast.io.printing import factors_of
 from hypexp_fast.io.reading import library_of
+from hypexp_fast.io.shapes import factors_of
 
 LETTER_NAMES = {"+": "plus", "-": "minus", "i+": "iplus", "i-": "iminus"}
 _CONSTANTS = {"I": "I", "pi": "pi", "euler_gamma": "EulerGamma", "catalan": "Catalan"}

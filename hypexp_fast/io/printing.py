@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import cast
 
 from flint import fmpq
 
 from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import Coefficient
 from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl.words import Word
 from hypexp_fast.io.conventions import in_common_letters
 from hypexp_fast.io.dialects import MATHEMATICA, TEXT, Dialect
+from hypexp_fast.io.shapes import Factors, Polynomial, factors_of
 from hypexp_fast.io.spelling import Names
 
 Signed = tuple[bool, str]  # (whether it is negative, the text without its sign)
-_KEPT = 1 << 12
+_KEPT = 1 << 14
+_SHORT = 2000  # characters, in a product whose text is worth keeping
 _ONE, _HALF = fmpq(1), fmpq(1, 2)
 
 
@@ -40,12 +44,6 @@ def joined(terms: Iterable[Signed]) -> str:
     return line[3:] if line[1] == "+" else "-" + line[3:]
 
 
-def factors_of(node: Node) -> tuple[fmpq, tuple[Node, ...]]:
-    """(number, the other factors)."""
-    factors = node.args if node.head == "mul" else (node,)
-    return (factors[0].data, factors[1:]) if factors[0].head == "number" else (_ONE, factors)
-
-
 class Printer:
     """Writes the trees of one output. `heads` collects the heads that it has written."""
 
@@ -56,6 +54,8 @@ class Printer:
         self._word = cast(Callable[[Word, Sequence[str]], str], dialect.heads["hpl"])
         self._last: tuple[tuple[Node, ...], list[str]] = (), []
         self._arguments: dict[Node, str] = {}
+        self._products: dict[Factors, tuple[fmpq, list[str], list[str]]] = {}
+        self._monomials: dict[tuple[Ring, tuple[int, ...]], Factors] = {}
 
     def show(self, node: Node) -> str:
         if node.head == "add":
@@ -63,14 +63,25 @@ class Printer:
         negative, term = self.product(*factors_of(node))
         return "-" + term if negative else term
 
-    def product(self, unit: fmpq, factors: Sequence[Node]) -> Signed:
+    def polynomial(self, value: Coefficient, unit: fmpq = _ONE) -> Iterator[Signed]:
+        """The terms of a polynomial times a number."""
+        ring, monomials = value.ring, self._monomials
+        for exponents, number in reversed(list((value.num * unit).terms())):
+            if (monomial := monomials.get((ring, exponents))) is None:
+                if len(monomials) >= _KEPT:
+                    monomials.clear()
+                node = Coefficient(ring, ring.context.term(1, exponents)).tree
+                monomial = monomials[ring, exponents] = node.args[::-1] if node.head == "mul" else (node,)
+            yield self.product(number, monomial)
+
+    def product(self, unit: fmpq, factors: Factors) -> Signed:
         """A number times factors, as a proper fraction."""
         unit, above, below = self._sorted(unit, factors)
         if self.dialect.fraction and below and len(above) == 1:
             above = [self._bare(above[0])]
         return unit < 0, self._quotient(above, below)
 
-    def frame(self, unit: fmpq, factors: Sequence[Node]) -> tuple[bool, str, str]:
+    def frame(self, unit: fmpq, factors: Factors) -> tuple[bool, str, str]:
         """(negative, before, after) for the same product with more factors written between the two."""
         unit, above, below = self._sorted(unit, factors)
         times = self.dialect.times
@@ -103,9 +114,22 @@ class Printer:
         rewrite = self.dialect.rewrites.get(node.head)
         return rewrite(node) if rewrite else node
 
-    def _sorted(self, unit: fmpq, factors: Sequence[Node]) -> tuple[fmpq, list[str], list[str]]:
+    def _sorted(self, unit: fmpq, factors: Factors) -> tuple[fmpq, list[str], list[str]]:
         """(the number in front, the texts above the line, those below it)."""
-        above, below, waiting = [], [], list(reversed(factors))
+        if (known := self._products.get(factors)) is None:
+            known = self._written(factors)
+            if len(self._products) >= _KEPT:
+                self._products.clear()
+            if sum(map(len, known[1])) < _SHORT:
+                self._products[factors] = known
+        extra, above, below = known
+        if extra is not _ONE:
+            unit *= extra
+        top, _, bottom = str(unit).lstrip("-").partition("/")
+        return unit, above if top == "1" else [top, *above], [bottom, *below] if bottom else below
+
+    def _written(self, factors: Factors) -> tuple[fmpq, list[str], list[str]]:
+        unit, above, below, waiting = _ONE, [], [], list(reversed(factors))
         while waiting:
             node = self._rewritten(waiting.pop())
             if node.head == "number":
@@ -117,10 +141,11 @@ class Printer:
                     waiting += [1 / part for part in reversed(divisor.args)]
                 else:
                     below.append(self.operand(divisor))
+            elif isinstance(node, Polynomial):
+                above.append(joined(self.polynomial(node.value)).join(self.dialect.brackets))
             else:
                 above.append(self.show(node).join(self.dialect.brackets) if node.head == "add" else self._factor(node))
-        top, bottom = abs(unit.p), unit.q
-        return unit, [str(top)] * (top != 1) + above, [str(bottom)] * (bottom != 1) + below
+        return unit, above, below
 
     def _quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
         times = self.dialect.times

@@ -1,0 +1,62 @@
+"""Coefficients as a number times factors, found quickly enough for sums of millions of terms."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+from flint import fmpq
+
+from hypexp_fast.base.coefficient import Coefficient
+from hypexp_fast.base.tree import Node
+
+Factors = tuple[Node, ...]
+_KEPT = 1 << 14
+_LONG = 40  # a longer numerator is never factored
+_ONE = fmpq(1)
+
+
+class Polynomial(Node):
+    """A long sum with coprime whole numbers, which stays FLINT's polynomial `value`."""
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: Coefficient) -> None:
+        super().__init__("polynomial", value.ring.atoms, str(value.num))
+        self.value = value
+
+
+def factors_of(node: Node) -> tuple[fmpq, Factors]:
+    """(number, the other factors)."""
+    factors = node.args if node.head == "mul" else (node,)
+    return (factors[0].data, factors[1:]) if factors[0].head == "number" else (_ONE, factors)
+
+
+class Shapes:
+    """Most coefficients of a long sum differ only by a number, and then share their factors.
+
+    A numerator with more than `long` terms becomes a `Polynomial`; shorter ones are factored if `factored` is set.
+    """
+
+    def __init__(self, *, factored: bool, long: int = _LONG) -> None:
+        self.factored, self.long = factored, long
+        self.known: dict[tuple[object, ...], tuple[fmpq, Factors]] = {}
+
+    def split(self, c: Coefficient) -> tuple[fmpq, Factors]:
+        lead = c.num.leading_coefficient()
+        monic = c.num / lead
+        key = c.ring, str(monic), c.den and str(c.den)
+        if (shape := self.known.get(key)) is None:
+            shape = self._shape(Coefficient(c.ring, monic, c.den))
+            if len(self.known) >= _KEPT:
+                self.known.clear()
+            if len(monic) <= _LONG:
+                self.known[key] = shape
+        return shape[0] * lead, shape[1]
+
+    def _shape(self, c: Coefficient) -> tuple[fmpq, Factors]:
+        if len(c.num) <= self.long:
+            return factors_of(c.factored_tree if self.factored else c.tree)
+        numbers, shared = c.num.coeffs(), c.num.term_content()
+        content = reduce(fmpq.gcd, numbers) * (1 if numbers[-1] > 0 else -1)
+        unit, factors = self.split(Coefficient(c.ring, shared, c.den))
+        return unit * content, (*factors, Polynomial(Coefficient(c.ring, c.num / (shared * content))))
