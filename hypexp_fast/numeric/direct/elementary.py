@@ -51,7 +51,7 @@ def power_floor(trees: Subtrees, node: Node) -> int:
     valuation = trees.valuation(base)
     if n is not None:
         if valuation is None:
-            raise UndefinedError(f"division by {base}, which is zero; remove it, or regulate the divisor")
+            raise UndefinedError(f"the divisor {base} is zero here; move the point, or regulate the divisor")
         return n * valuation
     trees.require_finite(exponent, node)
     if valuation is None and not trees.limit(exponent).real > 0:
