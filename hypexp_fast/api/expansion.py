@@ -16,6 +16,7 @@ from hypexp_fast.base import coefficient as exact_values
 from hypexp_fast.base import tree
 from hypexp_fast.base.errors import HypExpError, UndefinedError
 from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.powers import known_sign
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.expander import Expander
 from hypexp_fast.core.series import Series
@@ -83,7 +84,8 @@ class Expansion:
         """The coefficient of the power k, as a SymEngine expression."""
         from hypexp_fast.io.expressions import to_symengine
 
-        return to_symengine({0: self._part(k)}, self._context.regulator, self._context.originals, self._context.form)
+        context = self._context
+        return to_symengine({0: self._part(k)}, context.regulator, context.originals, context.form, context.limits)
 
     # Out
 
@@ -91,13 +93,15 @@ class Expansion:
         """The truncated sum."""
         from hypexp_fast.io.expressions import to_symengine
 
-        return to_symengine(self._series.orders, self._context.regulator, self._context.originals, self._context.form)
+        context = self._context
+        return to_symengine(self._series.orders, context.regulator, context.originals, context.form, context.limits)
 
     def to_sympy(self) -> Any:
         """The truncated sum."""
         from hypexp_fast.io.expressions import to_sympy
 
-        return to_sympy(self._series.orders, self._context.regulator, self._context.originals, self._context.form)
+        context = self._context
+        return to_sympy(self._series.orders, context.regulator, context.originals, context.form, context.limits)
 
     def export(
         self, format: str, file: str | os.PathLike[str] | IO[str] | None = None, *, remainder: bool = False
@@ -107,7 +111,14 @@ class Expansion:
         from hypexp_fast.io.export import write
 
         context = self._context
-        chunks = write(self._series, format, regulator=context.regulator, form=context.form, remainder=remainder)
+        chunks = write(
+            self._series,
+            format,
+            regulator=context.regulator,
+            form=context.form,
+            remainder=remainder,
+            limits=context.limits,
+        )
         if file is None:
             return "".join(chunks)
         if isinstance(file, str | os.PathLike):
@@ -204,12 +215,15 @@ class Expansion:
         """The same order, and a difference that reduces to zero. False does not prove that two functions differ."""
         if not isinstance(other, Expansion) and not is_readable(other):
             return NotImplemented
+        from hypexp_fast.hpl.vanishing import vanishes
+
         try:
             difference = self - other
+            orders = {self.order, difference.order, other.order if isinstance(other, Expansion) else self.order}
+            parts = difference._series.orders.values()
+            return len(orders) == 1 and all(vanishes(part, self._context.limits) for part in parts)
         except HypExpError:
             return False
-        same_order = self.order == difference.order == (other.order if isinstance(other, Expansion) else self.order)
-        return same_order and not difference._series.orders
 
     def truncate(self, order: int) -> Expansion:
         """The series through a power that is known."""
@@ -252,8 +266,21 @@ class Expansion:
             raise HypExpError(f"{node} holds the regulator, so it cannot be a point or an index; leave that out")
         return Expander("", context.sides, context.limits).fixed.value(lower(node, None, context.limits))
 
-    def _point(self, point: object, context: Context) -> exact_values.Coefficient | None:
-        return None if str(point).strip().lower().lstrip("+") in _INFINITIES else self._value(point, context)
+    def _point(self, name: str, point: object, context: Context) -> exact_values.Coefficient | None:
+        text = str(point).strip().lower().lstrip("+")
+        if text in _INFINITIES:
+            return None
+        if text.lstrip("- ") in _INFINITIES or (value := self._value(point, context)).symbols & {
+            "oo",
+            "zoo",
+            "Infinity",
+        }:
+            raise HypExpError(
+                f"only +infinity is a point, not {point}; turn the direction first, as in subs({{'{name}': '-{name}'}})"
+            )
+        if name in context.sides.positive and known_sign(value, context.sides.positive) == -1:
+            raise HypExpError(f"{name} is declared positive, so it cannot go to {value}; leave it out of positive=")
+        return value
 
     def in_terms_of(self, s: Any, *, side: options.Side = None) -> Expansion:
         """With every word at the argument s, for 0 < s < 1."""
@@ -263,7 +290,8 @@ class Expansion:
         sides = options.read_side(side, context.sides, dict(context.originals))
         if side is not None:
             sides.check_fixed(context.sides, {})
-        return Expansion(in_terms_of(self._series, name, sides, context.limits), context._replace(sides=sides))
+        found = in_terms_of(self._series, name, sides, context.limits)
+        return Expansion(found, context._replace(sides=sides).approaching(name, exact_values.ZERO))
 
     def diff(self, x: Any) -> Expansion:
         from hypexp_fast.core.calculus import diff
@@ -300,17 +328,21 @@ class Expansion:
 
     def series(self, x: Any, point: Any, n: int) -> Expansion:
         """Each order through the nth power of the distance to 0, 1, -1 or infinity, with its logarithms."""
-        from hypexp_fast.core.local import local_series
+        from hypexp_fast.core.local import far_series, local_series
 
         name, context = self._variable(x)
-        where, count = self._point(point, context), options.read_count(n, "n")
-        return Expansion(local_series(self._series, name, where, count, context.sides, context.limits), context)
+        where, count = self._point(name, point, context), options.read_count(n, "n")
+        if where is None and (found := far_series(self._series, name, count, context.sides, context.limits)):
+            return Expansion(found, context)
+        found = local_series(self._series, name, where, count, context.sides, context.limits)
+        return Expansion(found, context.approaching(name, where))
 
     def limit(self, x: Any, point: Any) -> Expansion:
         """The limit of each order. At a pFq's argument 1 that need not be the expansion of the limit."""
         from hypexp_fast.core.local import limit
 
         name, context = self._variable(x)
-        where = self._point(point, context)
+        where = self._point(name, point, context)
         found = limit(self._series, name, where, context.sides, context.limits)
-        return Expansion(found, context.without(name, *([] if where is None else [where.factored_tree])))
+        ends = [] if where is None else [where.factored_tree]
+        return Expansion(found, context.approaching(name, where).without(name, *ends))

@@ -10,12 +10,16 @@ from hypexp_fast.base.errors import HypExpError
 
 
 def write_text(path: str | os.PathLike[str], chunks: Iterable[str]) -> None:
-    """Write UTF-8 text beside `path`, then rename it. A device or pipe is written in place."""
+    write_bytes(path, (chunk.encode() for chunk in chunks))
+
+
+def write_bytes(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> None:
+    """Write beside `path`, then rename it. A device or pipe is written in place."""
     target = os.path.realpath(path)
     in_place = os.path.exists(path) and not os.path.isfile(path)
     temporary = os.path.join(os.path.dirname(target), f".{os.urandom(6).hex()}.part")
     try:
-        with open(path if in_place else temporary, "w", encoding="utf-8", newline="\n") as file:
+        with open(path if in_place else temporary, "wb") as file:
             file.writelines(chunks)
         if not in_place:
             with suppress(FileNotFoundError):

@@ -141,6 +141,8 @@ class Printer:
                     waiting += [1 / part for part in reversed(divisor.args)]
                 else:
                     below.append(self.operand(divisor))
+            elif node.head == "I":
+                above.insert(0, self._factor(node))
             elif isinstance(node, Polynomial):
                 above.append(joined(self.polynomial(node.value)).join(self.dialect.brackets))
             else:

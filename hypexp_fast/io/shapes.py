@@ -6,7 +6,9 @@ from functools import reduce
 
 from flint import fmpq
 
-from hypexp_fast.base.coefficient import Coefficient
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import Coefficient, atom
+from hypexp_fast.base.ring import Radical
 from hypexp_fast.base.tree import Node
 
 Factors = tuple[Node, ...]
@@ -55,8 +57,20 @@ class Shapes:
 
     def _shape(self, c: Coefficient) -> tuple[fmpq, Factors]:
         if len(c.num) <= self.long:
-            return factors_of(c.factored_tree if self.factored else c.tree)
+            return factors_of(self._tree(c))
         numbers, shared = c.num.coeffs(), c.num.term_content()
         content = reduce(fmpq.gcd, numbers) * (1 if numbers[-1] > 0 else -1)
         unit, factors = self.split(Coefficient(c.ring, shared, c.den))
         return unit * content, (*factors, Polynomial(Coefficient(c.ring, c.num / (shared * content))))
+
+    def _tree(self, c: Coefficient) -> Node:
+        """The root of a quotient goes below the line if that is shorter: sqrt(u/v)*v/u is 1/sqrt(u/v)."""
+        best, roots = (c.factored_tree if self.factored else c.tree), list[Node]()
+        for node, n in zip(c.ring.atoms, c.num.term_content().monomial(0)):
+            if n and isinstance(node, Radical) and node.index == 2 and node.args and node.args[0].head == "mul":
+                rest = c * atom(node)
+                inverse = tree.power(node.args[0], -tree.HALF)
+                other = tree.mul(rest.factored_tree if self.factored else rest.tree, *roots, inverse)
+                if other.size < best.size:
+                    best, c, roots = other, rest, [*roots, inverse]
+        return best
