@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hypexp_fast.api.expanding import expand, expand_numeric, hypexp
     from hypexp_fast.api.expansion import Expansion
+    from hypexp_fast.api.integrals import hypexp_int, hypexp_u
     from hypexp_fast.api.views import Coefficient
     from hypexp_fast.base.errors import HypExpError, LimitError, ParseError, UndefinedError, UnsupportedError
     from hypexp_fast.base.limits import Limits
@@ -31,11 +32,14 @@ __all__ = [
     "expand",
     "expand_numeric",
     "hypexp",
+    "hypexp_int",
+    "hypexp_u",
     "pfq",
 ]
 _HOMES = {
     "api.expanding": ("expand", "expand_numeric", "hypexp"),
     "api.expansion": ("Expansion",),
+    "api.integrals": ("hypexp_int", "hypexp_u"),
     "api.views": ("Coefficient",),
     "base.errors": ("HypExpError", "LimitError", "ParseError", "UndefinedError", "UnsupportedError"),
     "base.limits": ("Limits",),

@@ -7,6 +7,7 @@ from dataclasses import fields, replace
 from typing import NamedTuple
 
 from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import Coefficient
 from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
@@ -63,12 +64,18 @@ class Context(NamedTuple):
                 if at_one:
                     raise MovedToOne(
                         f"this moves the argument {argument} of a pFq to 1, and the limits {self.regulator} -> 0 and "
-                        "argument -> 1 do not commute; put the value in before expanding, with expand(subs=...) or --set"
+                        "argument -> 1 do not commute; put the value in first, with expand(subs=...) or --set"
                     )
                 argument = new
             if argument.symbols:
                 watched.add(argument)
         return self._replace(sides=self.sides.substituted(values), watched=frozenset(watched))
+
+    def approaching(self, name: str, point: Coefficient | None) -> Context:
+        """After a series or limit at a point, which is None for infinity."""
+        from hypexp_fast.core.neighbourhood import sides_after
+
+        return self._replace(sides=sides_after(self.sides, name, point))
 
     def without(self, name: str, *ends: Node) -> Context:
         """After an integral or limit in a symbol, with these values at its ends."""

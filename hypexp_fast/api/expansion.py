@@ -1,4 +1,4 @@
-"""The result of an expansion. Its methods check their arguments and hand the work down; most of it loads on first use."""
+"""The result of an expansion. Its methods check their arguments and hand the work down, loading it on first use."""
 
 from __future__ import annotations
 

@@ -136,7 +136,7 @@ def _rescaled(series: Series, context: Context, value: Node) -> Held:
         or (name != context.regulator and len(value.symbols - series.symbols) > 1)
     ):
         raise UnsupportedError(
-            f"the regulator {context.regulator} can only become a multiple of itself or of one new symbol, not {value}, "
+            f"the regulator {context.regulator} can only become a multiple of itself or of a new symbol, not {value}, "
             "since the later orders are not known; use to_sympy() for the truncated sum, or expand(subs=...)"
         )
     orders = {k: terms.scale(part, factor**k) for k, part in series.orders.items()}

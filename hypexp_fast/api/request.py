@@ -37,9 +37,6 @@ class Request:
         checked.check("nesting", self.tree.depth, "the depth of the expression")
         symbols = self.tree.symbols.union(*[value.symbols for value in self.late.values()])
         regulator = named or parsed.regulator or find_regulator(symbols) or "eps"
-        if unknown := sorted(dict(sides.moving).keys() - symbols - parsed.tree.symbols):
-            if len(unknown) == len(moving) and symbols - {regulator}:
-                raise HypExpError(f"side= names {', '.join(unknown)}, but no such symbol occurs; check the spelling")
         if regulator in dict(sides.moving):
             raise HypExpError(f"{regulator} is the regulator, so it has no side; give side= for kinematic symbols")
         self.context = Context(regulator, sides, checked, originals)

@@ -6,7 +6,7 @@ Each order is a sum of groups. The terms of a group share their roots and denomi
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import chain, filterfalse, islice
 
@@ -44,11 +44,16 @@ def write(
     form: str | None = None,
     remainder: bool = False,
     limits: Limits = DEFAULT_LIMITS,
+    advance: Callable[[int], None] | None = None,
 ) -> Iterator[str]:
-    """The truncated sum in chunks, with the O term if `remainder` is set. Warns of each symbol that it renames."""
+    """The truncated sum in chunks, with the O term if `remainder` is set. Warns of each symbol that it renames.
+
+    `advance` is told of the terms as they are written.
+    """
     if not isinstance(format, str) or format.lower() not in FORMATS:
         raise HypExpError(f"{format!r} is not a format; choose one of {', '.join(FORMATS)}")
-    layout = _Layout(FORMATS[format.lower()], series, regulator, form, factored=False, limits=limits)
+    layout = _Layout(FORMATS[format.lower()], series, regulator, form, factored=form == "readable", limits=limits)
+    layout.advance = advance
     for note in layout.notes():
         warnings.warn(note, stacklevel=3)
     return layout.chunks(remainder)
@@ -103,6 +108,12 @@ def _in_comment(name: str) -> str:
     return (name if name.isprintable() else ascii(name)[1:-1]).replace("*)", "* )").replace("(*", "( *")
 
 
+def _reported(shown: Iterator[Shown], advance: Callable[[int], None]) -> Iterator[Shown]:
+    while batch := list(islice(shown, 4096)):
+        yield from batch
+        advance(len(batch))
+
+
 def _is_streamed(terms: Terms) -> bool:
     return isinstance(terms, Listing) and terms.streamed
 
@@ -133,6 +144,7 @@ class _Layout:
     ) -> None:
         self.dialect, self.series, self.form, self.limits = dialect, series, form, limits
         self.split = (Shapes(factored=True) if factored else Shapes(factored=False, long=4)).split
+        self.advance: Callable[[int], None] | None = None
         self.regulator, self.omitted = tree.symbol(regulator), omitted or {}
         coefficients = [c for terms in series.orders.values() for c in coefficients_of(terms)]
         rings = {c.ring: c for c in coefficients}
@@ -187,6 +199,8 @@ class _Layout:
     def order(self, k: int) -> Iterator[Signed]:
         terms, power = self.series[k], ((self.regulator**k,) if k else ())
         shown = display(terms, self.form, self.dialect.letters, self.limits)
+        if self.advance:
+            shown = _reported(shown, self.advance)
         if _is_streamed(terms):
             yield from self.under(_ONE, power, self.streamed(shown))
             return

@@ -117,7 +117,7 @@ class System:
             link("a", w, g, [1], 1)
 
     def automaton(self, alphabet: Alphabet) -> Automaton:
-        """The system in letters. With an imaginary letter, each state with an odd power of sqrt(x) lacks a factor -i."""
+        """The system in letters. With an imaginary letter, a state with an odd power of sqrt(x) lacks a factor -i."""
         matrices: dict[str, dict[tuple[int, int], Slope]] = {}
         for form, j, n, c in self.entries:
             # in y, the words of gap +1 would end in the letters 0 and 1/2, and diverge one by one

@@ -12,7 +12,7 @@ from hypexp_fast.base.coefficient import ZERO, Coefficient, total
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.tree import Node
 
-NUMERIC_ROUTE = "expand_numeric, or the command eval --direct, gives its expansion as numbers"
+NUMERIC_ROUTE = "expand_numeric, or the command eval, gives its expansion as numbers"
 
 
 class Parameter(NamedTuple):

@@ -1,0 +1,50 @@
+"""hypexp-fast check"""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+
+from flint import acb
+
+from hypexp_fast.api.context import MovedToOne
+from hypexp_fast.api.expanding import expand, expand_numeric
+from hypexp_fast.api.request import Request
+from hypexp_fast.cli import flags
+from hypexp_fast.cli.eval import add_numbers, shown
+from hypexp_fast.cli.progress import Progress
+from hypexp_fast.io.names import symbol_name
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_numbers(parser)
+    parser.epilog = "A symbol without --at gets a value between 0 and 1. The exit code is 1 if the two routes differ."
+
+
+def run(arguments: Namespace) -> int:
+    text, order, digits = flags.expression(arguments), arguments.order, arguments.digits
+    exact, numeric = flags.keywords(arguments), flags.keywords(arguments, exact=False)
+    at = {symbol_name(name): value for name, value in flags.assignments(arguments.at, "--at").items()}
+    request = Request(text, order, **numeric)
+    symbols = request.tree.symbols.union(*[value.symbols for value in request.late.values()])
+    free = sorted(symbols - {request.context.regulator, *at, *request.late})
+    at |= {name: f"{3 + 4 * n}/{11 + 6 * n}" for n, name in enumerate(free)}
+    with Progress("checking"):
+        try:
+            words = expand(text, order, **exact).evaluate(at, digits=digits)
+        except MovedToOne:
+            words = expand(text, order, **exact | {"subs": exact["subs"] | at}).evaluate(at, digits=digits)
+        direct = expand_numeric(text, order, at, digits=digits, **numeric)
+    if at:
+        print("at", ", ".join(f"{name} = {value}" for name, value in at.items()))
+    rows, different = [("", "from the words", "without words", "")], 0
+    for power in sorted({*words, *direct}):
+        if power <= min(max(words), max(direct)):
+            a, b = words.get(power, acb(0)), direct.get(power, acb(0))
+            same = a.is_finite() and b.is_finite() and a.overlaps(b)
+            rows.append((f"eps^{power}", shown(a, digits), shown(b, digits), "" if same else "DIFFERENT"))
+            different += not same
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    print(f"the routes differ at {different} order(s)" if different else f"the routes agree to {digits} digits")
+    return int(different > 0)

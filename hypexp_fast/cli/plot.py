@@ -1,0 +1,66 @@
+"""hypexp-fast plot"""
+
+from __future__ import annotations
+
+import io
+import os
+from argparse import ArgumentParser, Namespace
+
+from hypexp_fast.api.expanding import expand, expand_numeric
+from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.cli import flags
+from hypexp_fast.cli.progress import Progress
+from hypexp_fast.io.atomic import write_bytes
+
+_MOST_POINTS = 10**6
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    flags.add_expression(parser)
+    flags.add_point(parser)
+    parser.add_argument("--range", required=True, metavar="NAME=FROM:TO", help="the horizontal axis, as in x=-2:4")
+    parser.add_argument("--points", type=int, default=600, help="how many points to take (default 600)")
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="a .png, .pdf or .svg file")
+
+
+def _range(text: str) -> tuple[str, float, float]:
+    name, _, bounds = text.partition("=")
+    ends = [complex(expand_numeric(end, 0, digits=17)[0]) for end in bounds.split(":") if end.strip()]
+    if not name.strip() or len(ends) != 2 or any(end.imag for end in ends) or not ends[0].real < ends[1].real < 1e300:
+        raise HypExpError(f"--range {text} is not NAME=FROM:TO with real FROM < TO; write it as x=-2:4")
+    return name.strip(), ends[0].real, ends[1].real
+
+
+def run(arguments: Namespace) -> int:
+    try:
+        import numpy
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise HypExpError("plot needs matplotlib; install it with: pip install 'hypexp-fast[plot]'") from None
+    name, start, stop = _range(arguments.range)
+    if not 2 <= arguments.points <= _MOST_POINTS:
+        raise HypExpError(f"--points {arguments.points} is out of range; give 2 to {_MOST_POINTS}")
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    kind = os.path.splitext(arguments.output)[1][1:].lower()
+    if kind not in figure.canvas.get_supported_filetypes():
+        raise HypExpError(f"{arguments.output} has no known picture format; end its name in .png, .pdf or .svg")
+    keywords = flags.keywords(arguments)
+    keywords["subs"] |= flags.assignments(arguments.at, "--at")
+    with Progress("plotting"):
+        result = expand(flags.expression(arguments), arguments.order, **keywords)
+        grid = numpy.linspace(start, stop, arguments.points)
+        values = result.lambdify(name)(grid)
+    for axes, title, part in zip(figure.subplots(1, 2), ("real part", "imaginary part"), (values.real, values.imag)):
+        for power, curve in enumerate(part, result.lowest):
+            axes.plot(grid, curve, label=rf"$\epsilon^{{{power}}}$")
+        if (finite := part[numpy.isfinite(part)]).size:  # a threshold singularity should not flatten all the rest
+            low, high = numpy.quantile(finite, [0.04, 0.96])
+            if (room := (high - low) / 2) > 0:
+                axes.set_ylim(max(finite.min() - room / 10, low - room), min(finite.max() + room / 10, high + room))
+        axes.set(xlabel=name.replace("$", r"\$"), title=title, xlim=(start, stop))
+        axes.grid(alpha=0.3)
+    figure.axes[0].legend()
+    picture = io.BytesIO()
+    figure.savefig(picture, format=kind, dpi=110)
+    write_bytes(arguments.output, [picture.getvalue()])
+    return 0
