@@ -130,7 +130,7 @@ def _placeholder(node: Node) -> Node:
 GINAC = Dialect(
     "GiNaC",
     "ginsh",
-    "# {}",
+    "/* {} */",
     spelling.in_ginac,
     {
         **_calls({head: head for head in (*_ELEMENTARY, "zeta")}),

@@ -5,6 +5,7 @@ Each order is a sum of groups. The terms of a group share their roots and denomi
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
@@ -105,7 +106,7 @@ def _shortened(series: Series) -> tuple[Series, dict[int, int]]:
 
 def _in_comment(name: str) -> str:
     """A name that cannot end, or open, a comment."""
-    return (name if name.isprintable() else ascii(name)[1:-1]).replace("*)", "* )").replace("(*", "( *")
+    return re.sub(r"(?<=[(/])(?=\*)|(?<=\*)(?=[)/])", " ", name if name.isprintable() else ascii(name)[1:-1])
 
 
 def _reported(shown: Iterator[Shown], advance: Callable[[int], None]) -> Iterator[Shown]:
