@@ -45,7 +45,7 @@ class Interval(Neighbourhood):
             if isinstance(node, Radical) and self.name in node.symbols:
                 if node not in self._roots:
                     self._roots[node] = self._split(node)
-                c = with_atom(c, node, self._roots[node])
+                c = with_atom(c, node, self._roots[node]).trimmed()
         return c
 
     def side_on_cut(self, v: Coefficient) -> int:

@@ -52,8 +52,9 @@ class Landing:
     def offset(self) -> Terms:
         """The logarithm of the leading coefficient of `local`, on the branch of the words, if they need it."""
         near, local = self.near, self.local
-        if self.infinite and not near.has_phase(self._lead):  # valid in the whole plane, which has one cut
-            return terms.add([near.leading_logarithm(-local, lambda: 1), terms.constant(-IMAGINARY * PI)])
+        if self.infinite and not near.has_phase(self._lead):  # there is one cut, and log(-t) has the same
+            logarithm = near.leading_logarithm(-1 / local, lambda: 1)
+            return terms.scale(terms.add([logarithm, terms.constant(IMAGINARY * PI)]), -1)
         if self.infinite:
             return near.leading_logarithm(local, lambda: -self._far_side)
         if not self.start or self.letters.isdisjoint(maps.residues_at(self.start)):

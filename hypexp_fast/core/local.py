@@ -11,12 +11,13 @@ from functools import partial
 from flint import fmpq
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ONE, Coefficient
+from hypexp_fast.base.coefficient import ONE, Coefficient, atom
 from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.powers import known_sign
 from hypexp_fast.core.landing import Landing, letters_by_argument
 from hypexp_fast.core.neighbourhood import Neighbourhood
-from hypexp_fast.core.series import Series, aligned
+from hypexp_fast.core.series import Series, add, aligned
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.maps import cleared
 from hypexp_fast.hpl.near import taylor_polynomial
@@ -30,15 +31,26 @@ def local_series(series: Series, name: str, point: Coefficient | None, n: int, s
 
     The distance u is 1 - x at the point 1, 1/x at infinity (None), and x - point elsewhere.
     """
-    if not isinstance(n, int) or isinstance(n, bool):
-        raise HypExpError(f"n={n!r} is not a power; give the last one to keep as a whole number")
-    limits.check("order", abs(n), f"the order of the series in {name}")
-    near, orders = _expanded(series, name, point, n, sides, limits)
-    summed = {
-        k: terms.add(terms.scale(part, near.distance(power)) for power, part in local.orders.items())
-        for k, local in orders.items()
-    }
-    return aligned(Series(summed, series.order))[0]
+    return _summed(*_expanded(series, name, point, n, sides, limits), series.order)
+
+
+def far_series(series: Series, name: str, n: int, sides: Sides, limits: Limits) -> Series | None:
+    """The series at infinity in log(-x) and roots of -x, if the only cut is the positive axis, as for a pFq in x.
+
+    It is made at negative x, and holds in every direction and on both sides of the cut.
+    """
+    x, letters = atom(tree.symbol(name)), letters_by_argument(series, name)[1]
+    if name in sides.positive or not letters:
+        return None
+    for argument, used in letters.items():
+        logarithm = argument.x == 1 + x and used == {"1"}
+        if not argument.alphabet.forms or not (logarithm or known_sign(argument.x / x, sides.positive) == 1):
+            return None
+    principal = Sides(positive=sides.positive)
+    found = _summed(*_expanded(series, name, None, n, principal, limits, turned=True), series.order)
+    # Principal values are those above the negative axis and below the positive one, so a second cut shows here.
+    difference = add([series, found.scale(-1)])
+    return None if local_series(difference, name, None, n, principal, limits).orders else found
 
 
 def limit(series: Series, name: str, point: Coefficient | None, sides: Sides, limits: Limits) -> Series:
@@ -63,15 +75,24 @@ def _divergence(near: Neighbourhood, k: int, power: int, growing: Terms) -> HypE
     )
 
 
+def _summed(near: Neighbourhood, orders: dict[int, Series], order: int) -> Series:
+    summed = {
+        k: terms.add(terms.scale(part, near.distance(power)) for power, part in local.orders.items())
+        for k, local in orders.items()
+    }
+    return aligned(Series(summed, order))[0]
+
+
 def _expanded(
-    series: Series, name: str, point: Coefficient | None, n: int, sides: Sides, limits: Limits
+    series: Series, name: str, point: Coefficient | None, n: int, sides: Sides, limits: Limits, turned: bool = False
 ) -> tuple[Neighbourhood, dict[int, Series]]:
     """Each order as a series in the variable of the neighbourhood."""
+    limits.check("order", abs(n), f"the order of the series in {name}")
     if point is not None and name in point.symbols:
         raise HypExpError(f"the point {point} depends on {name} itself; give a number, or use subs")
     series, letters = letters_by_argument(series, name)
     atoms = {node for part in series.orders.values() for c in terms.coefficients_of(part) for node in c.atoms}
-    near = Neighbourhood(name, point, [*atoms, *(argument.tree for argument in letters)], sides, limits)
+    near = Neighbourhood(name, point, [*atoms, *(argument.tree for argument in letters)], sides, limits, turned)
     rules = [_Words(Landing(near, argument, used)) for argument, used in letters.items()]
     return near, {k: _order(part, near, rules, n * near.index) for k, part in series.orders.items()}
 

@@ -8,6 +8,8 @@ of u, that of a leading coefficient, and a power series.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from math import lcm
 
 from flint import fmpq
@@ -17,12 +19,13 @@ from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, Coefficient, atom, 
 from hypexp_fast.base.errors import HypExpError, LimitError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing, series
 from hypexp_fast.core.series import Series
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.terms import Terms
-from hypexp_fast.numeric.point import Sides
+from hypexp_fast.numeric.point import Sides, Source
 from hypexp_fast.numeric.values import is_nonzero, real_sign
 
 _STEP = Node("symbol", (), "")  # a regulator that no expression holds
@@ -31,14 +34,26 @@ _REAL_ORDERS = 8  # a series that is real for so many powers of u is taken to ru
 
 
 class Neighbourhood:
-    """The approach of the symbol `name` to `point`, or to infinity for None, by the trees `nodes`."""
+    """The approach of the symbol `name` to `point`, or to infinity for None, by the trees `nodes`.
 
-    def __init__(self, name: str, point: Coefficient | None, nodes: Iterable[Node], sides: Sides, limits: Limits):
+    If it is `turned`, the symbol comes from the other side, and u changes its sign.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        point: Coefficient | None,
+        nodes: Iterable[Node],
+        sides: Sides,
+        limits: Limits,
+        turned: bool = False,
+    ) -> None:
         self.name, self.point, self.sides, self.limits = name, point, sides, limits
         self.place = f"{name} = {'infinity' if point is None else point}"
-        self.index = lcm(*[_ramification(node, name) for node in nodes])  # the series' variable is u^(1/index)
+        # the series' variable is u^(1/index)
+        self.index = lcm(*[_ramification(lower(node, name, limits), name) for node in nodes if name in node.symbols])
         limits.check("order", self.index, f"the index of the roots at {self.place}")
-        self._x, self._way = atom(tree.symbol(name)), -1 if point == 1 else 1
+        self._x, self._way = atom(tree.symbol(name)), _way(point) * (-1 if turned else 1)
         self._stand_ins: dict[Node, Callable[[int], Series]] = {}
         self._powers: dict[tuple[Node, int, int], Series] = {}
         self._leading: dict[Coefficient, tuple[int, Coefficient]] = {}
@@ -66,7 +81,7 @@ class Neighbourhood:
         self.limits.check("terms", depth**2 / self.index, f"the predicted work of a series at {self.place}")
         above = self._polynomial(numerator, depth)
         if not self._varying(denominator):
-            return above.scale(denominator.inverse())
+            return above.scale(denominator.trimmed().inverse())
         inverse = series.power(self._small(denominator, depth), -1, self.limits).shift(-lowest)
         return series.multiply(above, inverse, self.limits, order).scale(self.leading(denominator)[1].inverse())
 
@@ -79,7 +94,7 @@ class Neighbourhood:
     def leading(self, c: Coefficient) -> tuple[int, Coefficient]:
         """(power, coefficient) of the first term."""
         if not self._varying(c):
-            return 0, c
+            return 0, c.trimmed()
         if c not in self._leading:
             if c.den is not None:
                 (m, above), (n, below) = self.leading(c.numerator), self.leading(c.denominator)
@@ -128,12 +143,11 @@ class Neighbourhood:
 
     def side_on_cut(self, v: Coefficient) -> int:
         """The side of a quantity that is negative near the point."""
-        near = rational(1 / _TINY) if self.point is None else self.point + self._way * _TINY
-        return self.sides.of(v.factored_tree, {self.name: near.tree}) or 1
+        return self.sides.of(v.factored_tree, {self.name: _beside(self.point, self._way)}) or 1
 
     def _base(self) -> tuple[Coefficient, int]:
         """u, as a power of x or of its distance from the point."""
-        return (self._x, -1) if self.point is None else ((self._x - self.point) * self._way, 1)
+        return (self._x * self._way, -1) if self.point is None else ((self._x - self.point) * self._way, 1)
 
     def _varying(self, c: Coefficient) -> list[Node]:
         return [node for node in c.atoms if self.name in node.symbols or node in self._stand_ins]
@@ -173,12 +187,12 @@ class Neighbourhood:
     def _polynomial(self, c: Coefficient, depth: int) -> Series:
         """Its series through depth + `pole_bound`."""
         if not (varying := self._varying(c)):
-            return series.constant(c, depth)
+            return series.constant(c.trimmed(), depth)
         node = min(varying, key=lambda a: a.head == "symbol")  # x has the cheapest series, so it goes innermost
         parts = []
         for n, part in c.powers_of(node).items():
             if not self._varying(part):
-                parts.append(self._power(node, n, depth).scale(part))
+                parts.append(self._power(node, n, depth).scale(part.trimmed()))
             else:
                 inner = self._polynomial(part, depth)
                 parts.append(series.multiply(self._power(node, n, depth), inner, self.limits, depth) if n else inner)
@@ -199,10 +213,12 @@ class Neighbourhood:
             return self._stand_ins[node](depth)
         if node.head == "symbol":
             if self.point is None:
-                return Series({-self.index: terms.constant(ONE)}, depth)
+                return Series({-self.index: terms.constant(ONE * self._way)}, depth)
             return Series({0: terms.constant(self.point), self.index: terms.constant(ONE * self._way)}, depth)
         if node.head == "pow" and self.name not in node.args[1].symbols:
             return self._root(self._exact(node.args[0]), self._exact(node.args[1]), depth)
+        if (lowered := lower(node, self.name, self.limits)) != node:  # asin and its kin are logarithms
+            return self.series(self._exact(lowered), depth)
         z = self._exact(node.args[-1])
         if node.head == "log":
             return self.logarithm(z, self.leading_logarithm(z, lambda: self.side_of(z)), depth)
@@ -245,6 +261,35 @@ class Neighbourhood:
             inner = self._root(step, rational(k), depth)
             parts.append(series.multiply(inner, Series({0: part}, depth - k * lowest), self.limits))
         return series.add(parts)
+
+
+def sides_after(sides: Sides, name: str, point: Coefficient | None) -> Sides:
+    """With the sources that a result needs once the symbol has gone to the point.
+
+    Their values at the point and beside it decide the sides of what is left of them, and record those that were fixed.
+    """
+    found = set(sides.sources)
+    for source in sides.sources:
+        if name not in source.value.symbols:
+            continue
+        found.add(source.substituted({name: _beside(point, _way(point))}))
+        with suppress(HypExpError):  # a source may be singular at the point
+            if point is None:
+                inverted = exact(tree.substitute(source.value, {name: 1 / tree.symbol(name)})).tree
+                moved = Source(tree.substitute(inverted, {name: tree.ZERO}), source.kind)
+            else:
+                moved = source.substituted({name: point.tree})
+            if exact(moved.value).symbols:
+                found.add(moved)
+    return replace(sides, sources=frozenset(found))
+
+
+def _way(point: Coefficient | None) -> int:
+    return -1 if point == 1 else 1
+
+
+def _beside(point: Coefficient | None, way: int) -> Node:
+    return tree.number(way / _TINY) if point is None else (point + way * _TINY).tree
 
 
 def _ramification(node: Node, name: str) -> int:

@@ -110,13 +110,14 @@ class _Writer:
         self.spelling = spelling(argument, argument.alphabet.letters, form.letters, readable)
         if self.spelling.steps or self.spelling.goncharov:
             used = {letter for key in terms for at, word in key if at == argument for letter in word}
-            if used == {"1"} and not argument.roots:  # a logarithm stays one
+            asked = form.letters in (None, TO_PM) and argument.tree.head == "symbol"
+            if used == {"1"} and not argument.roots and not asked:  # a logarithm stays one
                 self.spelling = Spelling(argument, (), False)
             else:
                 self.spelling = spelling(argument, used, form.letters, readable)
         self.streams = not self.spelling.steps and form.split is None
         plain = not argument.roots and not self.spelling.goncharov
-        self.logarithms = ("1",) if form.split is _logarithms_extracted else ("1", "-1") if plain else ()
+        self.logarithms = ("1", "-1") if plain or form.split is _logarithms_extracted else ()
 
     def polynomial(self, words: Words) -> Polynomial:
         """A sum of words, in which the empty one may occur."""

@@ -202,6 +202,6 @@ class Sides:
             v = offset + sign * source.value
             if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
                 raise UnclearSide(
-                    f"{source.value} lies on a cut and was fixed on the other side when the expansion was made; "
+                    f"a function at or near {source.value}, on its cut, was fixed on the other side in an earlier step; "
                     "expand again with this side="
                 )

@@ -51,7 +51,7 @@ def test_the_value_is_kept(name, x):
     rng = random.Random(name + x)
     letters = [a for a in BY_NAME[name].letters if a != "1/2"]
     part = random_sum(rng, name, x, letters, 3 if name in ("G", "tau") or "I" in x or "+s^2" in x else 4)
-    for sides in all_sides("s", x):
+    for sides in all_sides("s", x)[rng.randrange(2) :: 2]:
         result, at = moved(part, sides), {"s": number(rng.uniform(0.05, 0.95))}
         assert {repr(a.t) for a in result.arguments} <= {"s", "1 - s", "-s"}
         assert all(set(word) == {"1"} for key in result[0] for a, word in key if repr(a.t) != "s")

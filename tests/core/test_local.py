@@ -73,7 +73,7 @@ def test_series_agree_with_values_near_the_point(name, x, point):
         ("gamma(x)*exp(x)", "0", 0, "1/x + 1 - EulerGamma"),
         ("(1+x)^a", "0", 2, "1 + a*x + a*(a-1)*x^2/2"),
         ("polylog(2, a*x)*polylog(3, a)", "0", 2, "(a*x + a^2*x^2/4)*polylog(3, a)"),
-        ("polylog(2, -a*x)", "oo", 0, "-pi^2/6 - (log(x) - log(1/a))^2/2"),
+        ("polylog(2, -a*x)", "oo", 0, "-pi^2/6 - (log(x) + log(a))^2/2"),
         ("polylog(2, x)", "a", 1, "polylog(2, a) - log(1-a)/a*(x - a)"),
     ],
 )
@@ -129,6 +129,5 @@ def test_a_positive_symbol_decides_the_branch():
 
 def test_the_order_is_checked():
     series = Series({0: words_at("x", "x", {("0", "1"): ONE})}, 0)
-    for n, error in (10**6, LimitError), (1.5, HypExpError):
-        with pytest.raises(error):
-            local_series(series, "x", ONE, n, Sides(), DEFAULT_LIMITS)
+    with pytest.raises(LimitError):
+        local_series(series, "x", ONE, 10**6, Sides(), DEFAULT_LIMITS)

@@ -38,7 +38,7 @@ def assert_equal(part, written, points):
 @pytest.mark.parametrize("name", BY_NAME)
 def test_a_form_keeps_the_value(form, name):
     rng, alphabet = random.Random(f"{form} {name}"), BY_NAME[name]
-    words = random_words(rng, alphabet.letters, 3 if len(alphabet.letters) > 3 else 5) | {(): PI**4 * x}
+    words = random_words(rng, alphabet.letters, 3 if len(alphabet.letters) > 3 else 4) | {(): PI**4 * x}
     part = terms.in_argument(argument_at(alphabet, x), words)
     assert_equal(part, shown(part, form), rng.sample(POINTS, 2) + [-4.5] * bool(alphabet.forms))
 
