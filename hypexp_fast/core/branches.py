@@ -17,16 +17,18 @@ from flint import fmpq
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ZERO, Coefficient
 from hypexp_fast.base.errors import UnsupportedError
-from hypexp_fast.base.exact import exact
+from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.series import Series
 from hypexp_fast.hpl.variable import divided_out
+from hypexp_fast.numeric.point import Sides
 
 # {e: (a lower bound on p, an upper bound on n)}
 Branches = Mapping[Coefficient, tuple[fmpq, int]]
 
 _NOUGHT = fmpq(0)
+_TINY = fmpq(1, 2**60)  # the distance at which `Sides` is asked
 _CONTINUOUS = ("exp", "sin", "cos", "asin", "acos", "asinh", "abs")
 
 
@@ -50,26 +52,23 @@ def _plain(power: fmpq, lead: Node, logarithms: int = 0) -> Behaviour:
     return Behaviour(power, lead, {ZERO: (power, logarithms)})
 
 
-def _is_rational(node: Node) -> bool:
-    if node.head == "pow":
-        return node.args[1].integer is not None and _is_rational(node.args[0])
-    return not node.args or (node.head in ("add", "mul") and all(map(_is_rational, node.args)))
-
-
 class EndPoint:
     """The end x = 0 or x = 1 of the unit interval. `expand` is the ordinary expander."""
 
     def __init__(
-        self, name: str, end: int, regulator: str, expand: Callable[[Node, int], Series], limits: Limits
+        self, name: str, end: int, regulator: str, expand: Callable[[Node, int], Series], sides: Sides, limits: Limits
     ) -> None:
-        self.name, self.end, self.regulator, self.expand, self.limits = name, end, regulator, expand, limits
+        self.name, self.end, self.regulator = name, end, regulator
+        self.expand, self.sides, self.limits = expand, sides, limits
         self.distance = 1 - tree.symbol(name) if end else tree.symbol(name)
 
     def behaviour(self, node: Node) -> Behaviour:
         """That of a lowered tree."""
         if self.name not in node.symbols:
             return _plain(_NOUGHT, node)
-        if _is_rational(node):
+        if node.head == "side":
+            return self.behaviour(node.args[0])
+        if self._is_rational(node):
             return self._rational(exact(node, self.limits))
         if node.head == "add":
             parts = [self.behaviour(arg) for arg in node.args]
@@ -82,7 +81,7 @@ class EndPoint:
             return self._power(node)
         if node.head == "log":
             power, lead = self._monomial(node.args[0], node)
-            logarithm = tree.call("log", lead)
+            logarithm = tree.call("log", self._sided(lead, node))
             return _plain(_NOUGHT, logarithm + power * self._log if power else logarithm, int(power != 0))
         if node.head == "hpl":
             return self._hpl(node)
@@ -95,6 +94,25 @@ class EndPoint:
     @property
     def _log(self) -> Node:
         return tree.call("log", self.distance)
+
+    def _is_rational(self, node: Node) -> bool:
+        """Whether it is a rational function, with no divisor that holds both x and the regulator."""
+        if node.head == "pow":
+            n, base = node.args[1].integer, node.args[0]
+            return (
+                n is not None
+                and (n >= 0 or not {self.name, self.regulator} <= base.symbols)
+                and self._is_rational(base)
+            )
+        return not node.args or (node.head in ("add", "mul") and all(map(self._is_rational, node.args)))
+
+    def _sided(self, value: Node, node: Node) -> Node:
+        """A value for the argument of a function, on the side of the cut on which that argument comes to it."""
+        place = 0 if node.head == "pow" else -1
+        if self.sides and node.args[place].head != "side" and not (place == 0 and node.args[1].integer is not None):
+            node = self.sides.pin(node, {self.name: tree.number(abs(self.end - _TINY))}, self.regulator)
+        side = unsided(node.args[place])[1]
+        return Node("side", (value,), side) if side else value
 
     def _unknown(self, node: Node) -> UnsupportedError:
         return UnsupportedError(
@@ -153,7 +171,7 @@ class EndPoint:
             value, (power, lead) = self._value(exponent, node), self._monomial(base, node)
             if value is None or power:
                 raise self._unknown(node)
-            return _plain(_NOUGHT, lead**value)
+            return _plain(_NOUGHT, self._sided(lead, node) ** value)
         if (n := exponent.integer) is not None:
             if n >= 0:
                 self.limits.check("shifts", n, f"the exponent of {node}")
@@ -163,6 +181,7 @@ class EndPoint:
             if base.head == "pow":
                 return self.behaviour(base.args[0] ** (base.args[1] * n))
         power, lead = self._monomial(base, node)
+        lead = self._sided(lead, node)
         if not power:
             return _plain(_NOUGHT, lead**exponent)
         p, e = self._split(power * exponent, node)
@@ -179,9 +198,8 @@ class EndPoint:
         if not point:
             return _plain(_NOUGHT, tree.ZERO, zeros)
         if point**4 == 1:
-            converges = word[0] == "0"
-            return _plain(_NOUGHT, tree.hpl(word, value) if converges else node, len(word) - word.count("0"))
-        return _plain(_NOUGHT, tree.hpl(word, value))
+            return _plain(_NOUGHT, node, len(word) - word.count("0"))
+        return _plain(_NOUGHT, tree.hpl(word, self._sided(value, node)))
 
     def _pfq(self, node: Node) -> Behaviour:
         upper, lower, z, _ = tree.pfq_parts(node)
@@ -192,11 +210,11 @@ class EndPoint:
         elif value is None:
             raise self._unknown(node)
         elif len(upper) == len(lower) + 1 and exact(value, self.limits) == 1:
-            p, e = self._split(self._monomial(1 - z, node)[0] * (tree.add(*lower) - tree.add(*upper)), node)
+            p, e = self._split(self._monomial(1 - unsided(z)[0], node)[0] * (tree.add(*lower) - tree.add(*upper)), node)
             branches = _merged([(ZERO, (_NOUGHT, 0)), (e, (p, 0 if e else 1))])
             if p > 0:
                 return Behaviour(_NOUGHT, tree.rebuild(node, [*upper, *lower, tree.ONE]), branches)
         else:
-            return _plain(_NOUGHT, tree.rebuild(node, [*upper, *lower, value]))
+            return _plain(_NOUGHT, tree.rebuild(node, [*upper, *lower, self._sided(value, node)]))
         power = min(p for p, _ in branches.values())
         return Behaviour(power, node * self.distance**-power if power else node, branches)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Iterator, Mapping
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom
@@ -23,25 +22,19 @@ from hypexp_fast.hpl.variable import OutsideAlphabet, moebius
 from hypexp_fast.numeric.point import Sides
 from hypexp_fast.numeric.values import is_nonzero
 
-T = TypeVar("T")
 Bounds = tuple[Coefficient, Coefficient]
 Functions = Mapping[int, Function]  # by the power of the regulator
 
 
-def depends_on(series: Series, name: str) -> bool:
-    return any(name in a.tree.symbols for a in series.arguments) or any(
-        name in c.symbols for part in series.orders.values() for c in terms.coefficients_of(part)
-    )
-
-
 class Integrator:
-    """Integrals over the symbol `name`."""
+    """Integrals over the symbol `name`. If it `mirrors` the caller's symbol, errors speak of that one."""
 
-    def __init__(self, name: str, sides: Sides, limits: Limits) -> None:
+    def __init__(self, name: str, sides: Sides, limits: Limits, mirrors: str | None = None) -> None:
         self.name, self.sides, self.limits, self.x = name, sides, limits, atom(tree.symbol(name))
+        self._shown, self._way = mirrors or name, -1 if mirrors else 1
 
     def at(self, series: Series, point: Coefficient) -> Series:
-        if point == self.x or not depends_on(series, self.name):
+        if point == self.x or self.name not in series.symbols:
             return series
         return substitute(series, {self.name: point.factored_tree}, self.sides, self.limits)
 
@@ -54,35 +47,24 @@ class Integrator:
             return Series({}, series.order)
         if a and b and (ratio := (a / b).rational) is not None and ratio < 0:
             return add([self.definite(series, a, ZERO), self.definite(series, ZERO, b)])
-        return self._on_interval(series, (a, b), Integrator._between)
-
-    def near(self, series: Series, end: int) -> dict[Scale, Series]:
-        """The terms that do not vanish at x = 0 or 1, as seen from 0 < x < 1, by their scale (hpl/end_points.py)."""
-
-        def local(self: Integrator, series: Series, bounds: Bounds) -> dict[Scale, Series]:
-            for_ends = [self.x, 1 - self.x]
-            chart, functions = self._read(series, bounds, [(v, True) for v in for_ends], density=False)
-            return _near(chart, functions, end if chart.variable.value == self.x else 1 - end, series.order)
-
-        return self._on_interval(series, (ZERO, ONE), local)
-
-    def _on_interval(self, series: Series, bounds: Bounds, task: Callable[[Integrator, Series, Bounds], T]) -> T:
-        """Do a task; if its words need it, after bringing them to the argument x or -x on the interval."""
         try:
-            return task(self, series, bounds)
+            return self._between(series, (a, b))
         except OutsideAlphabet as error:
-            numbers = [number for end in bounds if (number := end.rational) is not None and abs(number) <= 1]
-            if len(numbers) < 2:
+            if not all(end.rational is not None and abs(end.rational) <= 1 for end in (a, b)):
                 raise
-            if sum(numbers) < 0:
-                mirror = {self.name: -tree.symbol(self.name + "'")}
-                series = substitute(series, mirror, self.sides, self.limits)
-                self = Integrator(self.name + "'", self.sides.substituted(mirror), self.limits)
-                bounds = -bounds[1], -bounds[0]
             try:
-                return task(self, in_terms_of(series, self.name, self.sides, self.limits), bounds)
+                return self._on_unit_interval(series, a, b)
             except UnsupportedError:
                 raise error from None
+
+    def _on_unit_interval(self, series: Series, a: Coefficient, b: Coefficient) -> Series:
+        """Bring all words to the argument x or -x first, with identities that hold only between the bounds."""
+        if ((a + b).rational or 0) > 0:
+            return self._between(in_terms_of(series, self.name, self.sides, self.limits), (a, b))
+        other = self.name + "'"
+        mirror = {self.name: -tree.symbol(other)}
+        mirrored = Integrator(other, self.sides.substituted(mirror), self.limits, self.name)
+        return mirrored._on_unit_interval(substitute(series, mirror, self.sides, self.limits), -b, -a)
 
     def _variables(self, series: Series, bounds: Bounds | None) -> Iterator[tuple[Coefficient, bool]]:
         """(v, whether words may be moved to it) in the order of preference."""
@@ -107,7 +89,9 @@ class Integrator:
 
     def _ends(self, v: Coefficient, bounds: Bounds) -> Bounds | None:
         """The bounds in v, unless the path between them is known to cross one of its singular points."""
-        a, b, c, d = moebius(v, self.name) or ()
+        if (entries := moebius(v, self.name)) is None:
+            return None
+        a, b, c, d = entries
         if not all(c * end + d for end in bounds):
             return None
         first, second = ((a * end + b) / (c * end + d) for end in bounds)
@@ -117,19 +101,19 @@ class Integrator:
             return None
         return None if second and ((first / second).rational or 0) < 0 else (first, second)
 
-    def _read(
-        self, series: Series, bounds: Bounds | None, variables: list[tuple[Coefficient, bool]], *, density: bool
-    ) -> tuple[Chart, Functions]:
-        """The series in the first of the variables that can express it."""
+    def _primitive(self, series: Series, bounds: Bounds | None) -> tuple[Chart, Functions]:
+        """In the first variable that can express the integrand."""
         reasons = []
-        for v, rebasing in variables:
+        for v, rebasing in self._variables(series, bounds):
             ends = self._ends(v, bounds) if bounds else None
             fixed = any(pair and not pair[0].symbols and not pair[1].symbols for pair in (bounds, ends))
             chart = self._chart(series, v, (bounds[0] + bounds[1]) / 2 if bounds and fixed else self.x, rebasing)
             try:
-                return chart, {k: chart.read(part, density=density) for k, part in series.orders.items()}
+                integrands = {k: chart.read(part, density=True) for k, part in series.orders.items()}
             except OutsideAlphabet as error:
                 reasons.append(error)
+                continue
+            return chart, {k: {key: primitive(part) for key, part in f.items()} for k, f in integrands.items()}
         raise OutsideAlphabet(
             f"the integrand is not a sum of words in {self.name} over one alphabet: {reasons[0]}; "
             f"change the variable with subs, or bring the words to the argument {self.name} with in_terms_of"
@@ -142,10 +126,6 @@ class Integrator:
             return self.at(Series({0: part}, 0), inside)[0]
 
         return Chart(self.name, v, series.arguments, settle, rebasing, self.sides, self.limits)
-
-    def _primitive(self, series: Series, bounds: Bounds | None) -> tuple[Chart, Functions]:
-        chart, functions = self._read(series, bounds, list(self._variables(series, bounds)), density=True)
-        return chart, {k: {key: primitive(part) for key, part in f.items()} for k, f in functions.items()}
 
     def _between(self, series: Series, bounds: Bounds) -> Series:
         chart, functions = self._primitive(series, bounds)
@@ -185,24 +165,23 @@ class Integrator:
 
     def _finite(self, local: Mapping[Scale, Series], point: Coefficient, order: int) -> Series:
         for (p, n), series in local.items():
-            if (p, n) != (0, 0):
-                distance = exact(tree.symbol(self.name) - point.tree)
-                growth = tree.call("log", tree.call("abs", distance.tree)) ** n if n else tree.ONE
-                growth *= tree.call("abs", distance.tree) ** (tree.HALF * p) if p else tree.ONE
-                where = f"the end point {self.name} = {point}"
-                if not any(map(is_surely_nonzero, series.orders.values())):
-                    raise UnsupportedError(
-                        f"cannot decide whether the integral converges at {where}: its divergent part holds constants "
-                        "beyond the tables, and seems to vanish; ask for a lower order"
-                    )
-                raise UndefinedError(
-                    f"the integral diverges at {where}, like {growth} at order {series.valuation} of the regulator; "
-                    f"if the regulator makes it finite, expand with distributions={self.name!r} before integrating"
+            if (p, n) == (0, 0):
+                continue
+            where = f"the end point {self._shown} = {point * self._way}"
+            if not any(map(_is_surely_nonzero, series.orders.values())):
+                raise UnsupportedError(
+                    f"cannot decide whether the integral converges at {where}: its divergent part holds constants "
+                    "beyond the tables, and seems to vanish; ask for a lower order"
                 )
+            raise UndefinedError(
+                f"the integral diverges at {where}, like a {'power' if p else 'logarithm'}, at order "
+                f"{series.valuation} of the regulator; if the regulator makes it finite, "
+                f"expand with distributions={self._shown!r} before integrating"
+            )
         return local.get((0, 0), Series({}, order))
 
 
-def is_surely_nonzero(part: Terms) -> bool:
+def _is_surely_nonzero(part: Terms) -> bool:
     """Words at numbers beyond the tables are not independent, so a sum of them is tested numerically."""
     return all(a.tree.symbols for a in terms.arguments_of(part)) or is_nonzero(terms.terms_tree(part))
 

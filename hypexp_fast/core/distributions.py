@@ -14,18 +14,18 @@ from collections.abc import Callable, Mapping, Sequence
 from math import factorial
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom
+from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient
 from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing
 from hypexp_fast.core.branches import EndPoint
-from hypexp_fast.core.definite import Integrator, depends_on
+from hypexp_fast.core.definite import Integrator
+from hypexp_fast.core.local import limit, local_series
 from hypexp_fast.core.series import Series, add, aligned, multiply
 from hypexp_fast.hpl import terms
-from hypexp_fast.hpl.terms import Terms
-from hypexp_fast.hpl.variable import OutsideAlphabet
+from hypexp_fast.hpl.terms import Key, Terms
 from hypexp_fast.numeric.point import Sides
 
 _HEADS = ("delta", "plus")
@@ -48,7 +48,7 @@ def expand_distributions(
     name: str,
     expand: Callable[[Node, int], Series],
     limits: Limits,
-    sides: Sides = Sides(),  # noqa: B008 - immutable
+    sides: Sides,
 ) -> Series:
     """The expansion of a lowered tree as a distribution in the symbol `name`; `expand` is the ordinary expander."""
     if name == regulator or name in dict(sides.moving):
@@ -58,13 +58,13 @@ def expand_distributions(
         )
     parts = [expand(node, order)]
     for end in 0, 1:
-        parts += _corrections(node, order, EndPoint(name, end, regulator, expand, limits), sides)
+        parts += _corrections(node, order, EndPoint(name, end, regulator, expand, sides, limits))
     return add(parts)
 
 
-def _corrections(node: Node, order: int, point: EndPoint, sides: Sides) -> list[Series]:
+def _corrections(node: Node, order: int, point: EndPoint) -> list[Series]:
     """What must be added to the ordinary expansion for one end point."""
-    expand, limits, u = point.expand, point.limits, point.distance
+    expand, sides, limits, u = point.expand, point.sides, point.limits, point.distance
     power, lead, branches = point.behaviour(node)
     singular = {e: n + 1 for e, (p, n) in branches.items() if p <= -1}
     unregulated = singular.pop(ZERO, 0)
@@ -78,7 +78,7 @@ def _corrections(node: Node, order: int, point: EndPoint, sides: Sides) -> list[
     weights = [(-c / polynomial[0]).factored_tree for c in polynomial[1:]]
     # A branch with e = 0 must be seen to vanish one order further: it would reach delta(u) with a pole.
     depth = order + bool(unregulated) - min(expand(weight, 0).valuation for weight in weights)
-    local = _logarithms(expand(lead / u if power == -1 else node, depth), point, sides)
+    local = _logarithms(expand(lead / u if power == -1 else node, depth), point)
     reach = max([order - part.valuation for part in local] + [0])
     factors = [expand(weight, reach + 1) for weight in weights]
 
@@ -117,20 +117,22 @@ def _nth(local: Sequence[Series], n: int) -> Series:
     return local[n] if n < len(local) else Series({}, local[0].order)
 
 
-def _logarithms(series: Series, point: EndPoint, sides: Sides) -> list[Series]:
+def _logarithms(series: Series, point: EndPoint) -> list[Series]:
     """The coefficients of log(u)^n / (n! u); there is at least one."""
-    u = point.distance
-    where = f"{point.name} = {point.end}"
-    try:
-        local = Integrator(point.name, sides, point.limits).near(series.scale(exact(u)), point.end)
-    except OutsideAlphabet as error:
-        raise UnsupportedError(f"distributions={point.name!r} cannot find the terms at {where}: {error}") from None
-    if (lowest := min([p for p, _ in local], default=0)) < 0:
-        raise UnsupportedError(
-            f"the expression grows like {u ** (tree.HALF * lowest - 1)} at {where}, which needs more than delta and "
-            "plus distributions; lower the power by integrating by parts"
-        )
-    return [local.get((0, n), Series({}, series.order)) for n in range(max([n for _, n in local], default=0) + 1)]
+    name, u = point.name, point.distance
+    local = local_series(series.scale(exact(u)), name, ONE * point.end, 0, point.sides, point.limits)
+    found: dict[int, dict[int, dict[Key, Coefficient]]] = {0: {}}
+    for k, part in local.orders.items():
+        for key, c in part.items():
+            if name in c.symbols:
+                raise UnsupportedError(
+                    f"the expression grows faster than 1/({u}) at {name} = {point.end}, which needs more than delta "
+                    "and plus distributions; lower the power by integrating by parts"
+                )
+            n = sum(len(word) for argument, word in key if name in argument.tree.symbols)  # H(1; 1-u) = -log(u)
+            rest = tuple(pair for pair in key if name not in pair[0].tree.symbols)
+            found.setdefault(n, {}).setdefault(k, {})[rest] = -c if n % 2 else c
+    return [Series(found.get(n, {}), series.order) for n in range(max(found) + 1)]
 
 
 def _separated(series: Series, name: str) -> Mapping[Node | None, Series]:
@@ -175,7 +177,7 @@ def integrate_distributions(series: Series, integrator: Integrator, a: Coefficie
         if a != b and end in (a, b):
             value = _end_value(factor, integrator, end, node)
             other = (b if a == end else a) if end == 0 else 1 - (b if a == end else a)
-            weight = terms.constant(ONE)
+            weight: Terms = terms.constant(ONE)
             if node.head == "plus":
                 weight = terms.scale(_logarithm(n + 1, other, sides, limits), factorial(n))
                 factor = add([factor, value.scale(-1)])
@@ -186,15 +188,12 @@ def integrate_distributions(series: Series, integrator: Integrator, a: Coefficie
 
 
 def _end_value(factor: Series, integrator: Integrator, end: int, distribution: Node) -> Series:
-    if not depends_on(factor, integrator.name):
+    if integrator.name not in factor.symbols:
         return factor
     try:
-        local = integrator.near(factor, end)
-    except OutsideAlphabet:
-        return integrator.at(factor, ONE * end)
-    if local.keys() - {(0, 0)}:
+        return limit(factor, integrator.name, ONE * end, integrator.sides, integrator.limits)
+    except UndefinedError:
         raise UndefinedError(
             f"{distribution} is multiplied by a function that is infinite at the end point {integrator.name} = {end}; "
             "multiply the expressions before expanding with distributions="
-        )
-    return local.get((0, 0), Series({}, factor.order))
+        ) from None

@@ -1,7 +1,7 @@
 """From terms to iterated integrals in one variable v (hpl/integration.py), and back.
 
 Words whose argument vanishes at v = 0 only need their letters pulled back. A logarithm is its pulled-back letter plus
-their difference, which is constant between cuts. Other words are moved to the base point v = 0 by hpl/maps.py.
+their difference, which is constant between cuts. Words whose argument vanishes at v = 1 are moved by hpl/maps.py.
 """
 
 from __future__ import annotations
@@ -13,11 +13,10 @@ from typing import Any
 
 from flint import fmpq
 
-from hypexp_fast.base.coefficient import ONE, Coefficient, common_ring
+from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, common_ring
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.core import placing
-from hypexp_fast.core.series import Series, aligned
 from hypexp_fast.hpl import maps, terms
 from hypexp_fast.hpl.alphabets import ALPHABETS, Alphabet, Y, phase
 from hypexp_fast.hpl.arguments import Argument
@@ -42,11 +41,6 @@ _NAMED: Mapping[str, Mapping[str, int]] = {
     "a": {"a": 1},
     "k": {"l": 1, "z": -1},
 }
-
-
-def tidy(part: Terms) -> Terms:
-    """The same terms with their arguments aligned."""
-    return aligned(Series({0: part}, 0))[0][0]
 
 
 class Chart:
@@ -141,7 +135,7 @@ class Chart:
         offset: Terms = {}
         if not self._vanishes(argument):
             pulled = self.write({(): {UNIT: {(form,): -ONE * c for form, c in image.items()}}})
-            offset = self.settle(tidy(terms.add([terms.in_argument(argument, {(letter,): ONE}), pulled])))
+            offset = self.settle(placing.add([terms.in_argument(argument, {(letter,): ONE}), pulled]))
         powers: list[Terms] = [{(): ONE}]  # offset^k / k!
 
         def multiply(by_word: Mapping[Word, Sum]) -> list[tuple[Terms, Sum]]:
@@ -155,7 +149,8 @@ class Chart:
     def _word_rule(
         self, argument: Argument, images: Mapping[str, Mapping[str, Any]]
     ) -> Callable[[Mapping[Word, Sum]], list[tuple[Terms, Sum]]]:
-        start = fmpq(0) if self._vanishes(argument) else self._start(argument, images)
+        if not (based := self._vanishes(argument)):
+            self._check_movable(argument, images)
 
         def multiply(by_word: Mapping[Word, Sum]) -> list[tuple[Terms, Sum]]:
             by_factor: defaultdict[Word, Sum] = defaultdict(dict)
@@ -164,7 +159,8 @@ class Chart:
                     by_factor[factor][word] = c
             products: defaultdict[Key, Sum] = defaultdict(dict)
             for factor, words in by_factor.items():
-                for key, part in maps.rebase(map_letters(words, images), start, 1, self.limits).items():
+                pulled = maps.pull_back(words, images, self.limits)
+                for key, part in ({(): pulled} if based else maps.from_one(pulled, self.limits)).items():
                     for word, c in part.items():
                         for joined, n in shuffle(factor, word).items():
                             add_to(products[key], joined, c if n == 1 else c * n)
@@ -172,19 +168,17 @@ class Chart:
 
         return multiply
 
-    def _start(self, argument: Argument, images: Mapping[str, Mapping[str, Any]]) -> fmpq | None:
-        """The v at which an argument vanishes, if its words can be moved from there whatever the side of a cut."""
-        entries = moebius(argument.t, self.variable.name) if self.rebasing and argument.roots is None else None
-        if entries and {form for image in images.values() for form in image} <= {"0", "1", "-1"}:
-            entries = moebius(self.variable.rewritten(argument.t), self.variable.name)
-            numbers = [number for entry in entries or () if (number := entry.rational) is not None]
-            if len(numbers) == 4 and images.keys() <= {"0", "1", "-1", "+", "-"}:
-                a, b, c, d = numbers
-                middle = (a + 2 * b) / (c + 2 * d) if c + 2 * d else None
-                if middle is not None and (abs(middle) < 1 or images.keys() <= {"0", "1" if middle < 0 else "-1"}):
-                    return -b / a if a else None
+    def _check_movable(self, argument: Argument, images: Mapping[str, Mapping[str, Any]]) -> None:
+        """Words can be moved from v = 1 to 0 if their argument vanishes at 1, and keeps off its cuts in between."""
+        variable = self.variable
+        forms = {form for image in images.values() for form in image}
+        if self.rebasing and moebius(argument.t, variable.name) and forms <= {"0", "1", "-1"}:
+            a, b, c, d = moebius(variable.rewritten(argument.t), variable.name) or (ONE,) * 4
+            middle = ((a + 2 * b) / (c + 2 * d)).rational if c + 2 * d and not a + b else None
+            if middle is not None and (abs(middle) < 1 or images.keys() <= {"0", "1" if middle < 0 else "-1"}):
+                return
         raise OutsideAlphabet(
-            f"its words at {argument.tree} cannot be brought to the argument {self.variable.value} in the whole plane"
+            f"its words at {argument.tree} cannot be brought to the argument {variable.value} in the whole plane"
         )
 
     def write(self, function: Function) -> Terms:
@@ -195,8 +189,10 @@ class Chart:
                 if _ROOTED.isdisjoint(set().union(*words)):
                     part = placing.place(words, v, self.sides, self.limits)
                 else:
-                    part = terms.add(
-                        terms.multiply(self._rooted(rest), placing.place({("0",) * n: ONE}, v, self.sides, self.limits))
+                    part = placing.add(
+                        placing.multiply(
+                            self._rooted(rest), placing.place({("0",) * n: ONE}, v, self.sides, self.limits)
+                        )
                         for n, rest in enumerate(extract(words, "0", leading=False))
                     )
                 summands.append(terms.multiply(part, {constants: self.variable.function(f)}))
@@ -204,7 +200,8 @@ class Chart:
 
     def _rooted(self, words: Words) -> Terms:
         alphabet, spelled = _in_alphabet(words, self._own, self.limits)
-        return terms.in_argument(Argument(alphabet, self.variable.value, self.variable.roots), spelled)
+        argument = Argument(alphabet, self.variable.value, self.variable.roots)
+        return placing.at_argument(spelled, argument, self.sides, self.limits) if spelled else {}
 
     def near(self, function: Function, end: int) -> dict[Scale, Terms]:
         """The terms of a function that do not vanish at v = 0 or v = 1, by their scale (hpl/end_points.py)."""
@@ -213,7 +210,7 @@ class Chart:
             for scale, words in leading_terms(integrand, end, 0).items():
                 value = self._at_one(words) if end else terms.constant(words[()])
                 found[scale].append(terms.multiply(value, {constants: ONE}))
-        return {scale: value for scale in sorted(found) if (value := tidy(terms.add(found[scale])))}
+        return {scale: value for scale in sorted(found) if (value := placing.add(found[scale]))}
 
     def _at_one(self, words: Words) -> Terms:
         """The value at v = 1, with log(1-v) set to 0."""
@@ -224,8 +221,8 @@ class Chart:
             alphabet, words = _in_alphabet(map_letters(regular, {"s": {"s": 1, "1": -1}}), None, self.limits)
             if alphabet is Y:
                 return maps.at_infinity(words, self.limits)
-        number, left = reduce_words(words, ONE, self.limits) or (ONE * 0, words)
-        return terms.add([terms.constant(number), placing.place(left, ONE, self.sides, self.limits) if left else {}])
+        number, left = reduce_words(words, ONE, self.limits) or (ZERO, words)
+        return terms.add([terms.constant(number), placing.at_root_of_unity(left, ONE)])
 
 
 def has_roots(function: Function) -> bool:

@@ -1,0 +1,244 @@
+"""Derivatives and integrals, against quadrature, known sums and each other."""
+
+import random
+
+import mpmath
+import pytest
+from mpmath import asin, log, mpf, polylog, sqrt
+
+import hypexp_fast as hx
+
+
+def plain(text, **options):
+    return hx.expand(text, 0, **options)
+
+
+def number(expansion, at=None, k=0, **options):
+    ball = expansion.evaluate(at, digits=20, **options)[k]
+    assert ball.rad() < 1e-15
+    return complex(ball)
+
+
+def random_integrand(rng):
+    terms = []
+    for _ in range(rng.randint(1, 3)):
+        word = ",".join(rng.choices(["0", "1", "-1"], k=rng.randint(1, 3)))
+        factors = [f"({base})^({rng.randint(-2, 2)})" for base in ("x", "1-x", "1+x")]
+        terms.append(f"{rng.randint(1, 9)}*{'*'.join(factors)}*HPL[{{{word}}},x]")
+    return " + ".join(terms)
+
+
+def random_2f1(rng, halves):
+    a, b, c = (f"{rng.randint(1, 2)} + {h}/2 + {rng.choice([-2, -1, 1, 3])}*eps" for h in halves)
+    return f"2F1({a}, {b}; {c}; x)"
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_diff_undoes_integrate(seed):
+    f = plain(random_integrand(random.Random(seed)))
+    assert f.integrate("x").diff("x") == f
+
+
+@pytest.mark.parametrize("halves", [(0, 0, 0), (1, 0, 1), (0, 0, 1), (1, 0, 0), (1, 1, 1)])
+@pytest.mark.parametrize("seed", range(2))
+def test_diff_undoes_integrate_in_every_alphabet(seed, halves):
+    rng = random.Random(f"{seed} {halves}")
+    factor = rng.choice(["1", "1/x", "log(x)", "sqrt(x)", "1/sqrt(1-x)"])
+    f = hx.expand(f"{factor} * {random_2f1(rng, halves)}", 2)
+    assert f.integrate("x").diff("x") == f
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Li2(1-x)/(1-x)",
+        "Li2(-x)*log(-x)/x^2",
+        "log(x^2)/(1+x)",
+        "log(x*(1-x))^2",
+        "Li2(1/x)",
+        "Li2(x/(4*m^2))/x",
+        "log(1-x)/(1+x^2)",
+        "1/sqrt(x*(1-x))",
+        "sqrt(x/(x-1))*log(1-x)",
+        "Li2(y)*log(y)*Li2(x)/(1-y)",
+    ],
+)
+def test_a_primitive_holds_in_the_whole_plane(text):
+    f = plain(text)
+    slope = f.integrate("x").diff("x")
+    for x in "3/10+I/5", "-2-I", "3-I/2":
+        at = {"x": x, "m": "2/3", "y": "1/5"}
+        at = {name: value for name, value in at.items() if name in text}
+        assert number(slope, at) == pytest.approx(number(f, at), abs=1e-13)
+
+
+@pytest.mark.parametrize("halves", [(0, 0, 0), (1, 0, 1), (0, 0, 1), (1, 0, 0)])
+def test_the_derivative_of_a_2f1_is_a_2f1(halves):
+    a, b, c = (f"(1 + {h}/2 + {slope}*eps)" for h, slope in zip(halves, (1, -2, 3)))
+    shifted = hx.expand(f"-3*{a}*{b}/{c} * 2F1({a}+1, {b}+1; {c}+1; -3*x)", 2)
+    assert hx.expand(f"2F1({a}, {b}; {c}; -3*x)", 2).diff("x") == shifted
+
+
+@pytest.mark.parametrize(
+    ("text", "a", "b", "value"),
+    [
+        ("log(x)*log(1-x)", 0, 1, "2 - pi^2/6"),
+        ("Li2(x)/x", 1, 0, "-zeta(3)"),
+        ("log(1+x)^2/x", 0, 1, "zeta(3)/4"),
+        ("log(x)/(1+x^2)", 0, 1, "-Catalan"),
+        ("log(1+x)/x", -1, 1, "pi^2/4"),
+        ("log(x)/sqrt(x*(1-x))", 0, 1, "-2*pi*log(2)"),
+        ("-log(1-x)/x^2 - 1/x", 0, 1, "1"),
+        ("(Li2(x) - pi^2/6)/(1-x)", 0, 1, "-2*zeta(3)"),
+        ("log(x)", -1, 0, "I*pi - 1"),
+        ("log(1-x)/x", 0, "1/2", "log(2)^2/2 - pi^2/12"),
+        ("Li2(z*x)/x", 0, 1, "Li3(z)"),
+        ("log(1-x)/x", 1, "y", "pi^2/6 - Li2(y)"),
+        ("Li2(x)/x", 0, "x", "Li3(x)"),
+        ("(log(1-x) - log(2))/(1+x) + 1/2", -1, "-1", "0"),
+        ("log(x)", 0, "1-x", "(1-x)*(log(1-x) - 1)"),
+    ],
+)
+def test_known_integrals(text, a, b, value):
+    assert plain(text).integrate("x", a, b) == plain(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "function", "a", "b"),
+    [
+        ("Li2(x)*Li2(1-x)/(1+x)", lambda x: polylog(2, x) * polylog(2, 1 - x) / (1 + x), 0, 1),
+        ("Li2(x^2)*log(x)/x^2", lambda x: polylog(2, x * x) * log(x) / x**2, 0, 1),
+        ("Li2(1/x)", lambda x: polylog(2, 1 / x), 0, 1),
+        ("Li2(1/x)*log(-x)", lambda x: polylog(2, 1 / x) * log(-x), -1, 0),
+        ("Li2(1+x)*log(1-x)/x", lambda x: polylog(2, 1 + x) * log(1 - x) / x, -1, 0),
+        ("log(x^2)*log(1+x)", lambda x: log(x * x) * log(1 + x), -1, 1),
+        ("log(x-1)*log(3*x)", lambda x: log(x - 1) * log(3 * x), 0, 1),
+        ("log(1-x)*log(x)/sqrt(x)^3", lambda x: log(1 - x) * log(x) / x**1.5, 0, 1),
+        ("log(x)^2/sqrt(1-x)^5", lambda x: log(x) ** 2 / (1 - x) ** 2.5, 0, 1),
+        ("log(1-x)*log(x)*sqrt(x/(x-1))", lambda x: log(1 - x) * log(x) * sqrt(x / (x - 1)), 0, 1),
+        ("2F1(1/2,1/2;3/2;x)*log(x)", lambda x: asin(sqrt(x)) / sqrt(x) * log(x), 0, 1),
+        ("2F1(1/2,1/2;3/2;x)*log(1-x)", lambda x: asin(sqrt(x)) / sqrt(x) * log(1 - x), -1, 0),
+        ("2F1(1/2,1;3/2;1-x)*log(x)", lambda x: mpmath.hyp2f1(0.5, 1, 1.5, 1 - x) * log(x), 0, 1),
+        ("Li2(x/2)/(x-2)", lambda x: polylog(2, x / 2) / (x - 2), "-1/3", 1),
+    ],
+)
+def test_integrals_agree_with_quadrature(text, function, a, b):
+    low, high = mpf(mpmath.fraction(-1, 3)) if a == "-1/3" else a, b
+    with mpmath.workdps(25):
+        wanted = complex(mpmath.quad(function, [low, 0, high] if low < 0 < high else [low, high], maxdegree=4))
+    assert number(plain(text).integrate("x", a, b)) == pytest.approx(wanted, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_random_integrals_agree_with_quadrature(seed):
+    rng = random.Random(seed)
+    n = [rng.randint(0, 2) for _ in range(3)]
+    p = [rng.randint(-n[1] - n[2], 1), rng.randint(-n[0], 1), rng.randint(-2, 1)]
+    bases = ["x", "1-x", "1+x"]
+    f = plain("*".join(f"log({base})^{k} * ({base})^({m})" for base, k, m in zip(bases, n, p)))
+
+    def function(x):
+        return mpmath.fprod(log(u) ** k * u**m for u, k, m in zip((x, 1 - x, 1 + x), n, p))
+
+    with mpmath.workdps(30):
+        assert number(f.integrate("x", 0, 1)) == pytest.approx(complex(mpmath.quad(function, [0, 1])), abs=1e-12)
+        wanted = complex(mpmath.quad(function, [1, mpf(1) / 3]))
+        assert number(f.integrate("x", 1, "y"), {"y": "1/3"}) == pytest.approx(wanted, abs=1e-12)
+
+
+def test_from_minus_one_to_a_symbol():
+    found = plain("(Li2(x) + pi^2/12)/(1+x)").integrate("x", -1, "y")
+    wanted = mpmath.quad(lambda x: (polylog(2, x) + mpmath.pi**2 / 12) / (1 + x), [-1, 0.5], method="gauss-legendre")
+    assert number(found, {"y": "1/2"}) == pytest.approx(complex(wanted), abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    "halves", [(0, 0, 0, 0, 0), (1, 0, 1, 0, 0), (0, 0, 0, 0, 1), (0, 0, 1, 1, 1), (1, 0, 0, 0, 0)]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_eulers_integral_of_a_2f1_is_the_3f2_at_one(seed, halves):
+    rng = random.Random(f"{seed} {halves}")
+    wholes = [rng.randint(0, 1), rng.randint(0, 1), rng.randint(2, 3), rng.randint(1, 2), rng.randint(3, 4)]
+    a, b, c, d, e = (f"({n} + {h}/2 + {rng.choice([-2, -1, 1, 3])}*eps)" for n, h in zip(wholes, halves))
+    integrand = hx.expand(f"x^({d}-1) * (1-x)^({e}-{d}-1) * 2F1({a}, {b}; {c}; x)", 2)
+    wanted = hx.expand(f"gamma({d}) * gamma({e}-{d}) / gamma({e}) * 3F2({a}, {b}, {d}; {c}, {e}; 1)", 2)
+    assert integrand.integrate("x", 0, 1) == wanted
+
+
+def test_eulers_integral_gives_the_2f1_at_a_symbol():
+    integrand = hx.expand("x^eps * (1-z*x)^(-1-2*eps)", 3)
+    assert integrand.integrate("x", 0, 1) == hx.expand("2F1(1+2*eps, 1+eps; 2+eps; z)/(1+eps)", 3)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("above", -1), ("below", 1)])
+def test_the_side_of_a_cut_reaches_the_integral(side, sign):
+    for text, value in ("log(-x)", f"{sign}*I*pi - 1"), ("sqrt(-x)", f"{sign}*2*I/3"):
+        assert plain(text, side={"x": side}).integrate("x", 0, 1) == plain(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "a", "b", "end"),
+    [
+        ("log(1-x)/x^2", 0, 1, "0"),
+        ("Li2(x)/(1-x)", 0, 1, "1"),
+        ("1/x", -1, 1, "0"),
+        ("1/x", "-y", "y", "0"),
+        ("1/(1+x)", -1, "y", "-1"),
+        ("Li2(1/x)/(1+x)", -1, 0, "-1"),
+        ("1/sqrt(1-x)^3", 0, 1, "1"),
+    ],
+)
+def test_a_divergence_names_its_end_point(text, a, b, end):
+    with pytest.raises(hx.UndefinedError, match=f"end point x = {end},.*distributions='x'"):
+        plain(text).integrate("x", a, b)
+
+
+@pytest.mark.parametrize(
+    ("text", "bounds", "reason"),
+    [
+        ("log(1-x)/(x-2)", (), "pole at x = 2"),
+        ("log(1-x)/(x-2)", (0, 1), "pole at x = 2"),
+        ("log(x)/(x-y)", (0, 1), "pole at x = y"),
+        ("1/(1+x+x^2)", (0, 1), "pole where"),
+        ("Li2(x)*log(2-x)", (0, 1), "pole at x = 2"),
+        ("Li2(2*x)/x", (0, 1), "pole at x = 1/2"),
+        ("exp(x)", (), "exp"),
+        ("x^a", (0, 1), "neither a word"),
+        ("x^(1/3)", (), "square roots"),
+        ("sqrt(1-x^2)*log(x)", (0, 1), "square roots"),
+        ("log(x)/(sqrt(1-x)*(1+x))", (), "no alphabet"),
+        ("1/(1-x)", (0, 2), "from -1 to 1"),
+        ("1/(1-x)", (0, "pi"), "from -1 to 1"),
+        ("sqrt(x^2)", (-1, "y"), "change their branch"),
+        ("Li2(x)*Li2(1/x)", (), "in_terms_of"),
+    ],
+)
+def test_what_is_outside_the_alphabet_is_refused(text, bounds, reason):
+    with pytest.raises(hx.UnsupportedError, match=reason):
+        plain(text).integrate("x", *bounds)
+
+
+def test_large_requests_are_refused():
+    with pytest.raises(hx.LimitError, match="degree"):
+        plain("x^5000*log(1-x)").integrate("x")
+    with pytest.raises(hx.LimitError, match="work"):
+        plain("log(x)^40*log(1-x)^40").integrate("x", 0, 1)
+
+
+@pytest.mark.parametrize("j", ["1", "3", "1/2", "5/2"])
+def test_j_operators_shift_the_parameters(j):
+    f = hx.expand("2F1(eps, 1-eps; 1+2*eps; x)", 2)
+    assert f.j_plus("x", j, 2) == hx.expand(f"4F3(eps, 1-eps, {j}, {j}; 1+2*eps, {j}+1, {j}+1; x)/({j})^2", 2)
+    assert f.j_minus("x", j) == hx.expand(f"({j}) * 3F2(eps, 1-eps, {j}+1; 1+2*eps, {j}; x)", 2)
+
+
+def test_j_minus_undoes_j_plus_for_negative_j():
+    f = plain("x*Li2(x)*log(x)")
+    for j in 0, -1, "-3/2":
+        assert f.j_plus("x", j, 2).j_minus("x", j, 2) == f
+    with pytest.raises(hx.UndefinedError, match="end point x = 0"):
+        f.j_plus("x", -2)
+    with pytest.raises(hx.UnsupportedError, match="half-integer"):
+        f.j_plus("x", "1/3")
+    with pytest.raises(hx.HypExpError, match="n = -1"):
+        f.j_minus("x", 1, -1)
