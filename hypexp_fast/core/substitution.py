@@ -21,6 +21,7 @@ from hypexp_fast.core.series import Series, add, aligned
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.terms import Key, Terms, Words
+from hypexp_fast.numeric import sums
 from hypexp_fast.numeric.point import Sides, UnclearSide, Values
 
 
@@ -144,16 +145,25 @@ def _by_limits(series: Series, values: Values, sides: Sides, limits: Limits) -> 
         return limit(part, name, Expander("", now, limits).fixed.value(values[name]), now, limits)
 
     others = {name: {n: value for n, value in values.items() if n != name} for name in sorted(values)}
+    found = []  # the other symbols go in first if they can, since a branch may depend on their values
+    for name, rest in others.items():
+        if (part := _attempt(series, rest, sides, limits)) is not None:
+            found.append(towards(part, name, sides.substituted(rest)))
+    if found:
+        after = sides.substituted(values)
+        return found[0] if all(_vanishes(add([found[0], f.scale(-1)]), after, limits) for f in found[1:]) else None
     for name in others:
         if _attempt(series, {name: values[name]}, sides, limits) is None:
             after = sides.substituted({name: values[name]})
             return substitute(towards(series, name, sides), others[name], after, limits)
-    found = []
-    for name, rest in others.items():
-        if (part := _attempt(series, rest, sides, limits)) is not None:
-            found.append(towards(part, name, sides.substituted(rest)))
-    agree = all(not add([found[0], other.scale(-1)]).orders for other in found[1:])
-    return found[0] if found and agree else None
+    return None
+
+
+def _vanishes(series: Series, sides: Sides, limits: Limits) -> bool:
+    """One number has many forms, so a series without symbols is judged by its balls."""
+    if series.symbols:
+        return False
+    return all(value.contains(0) for value in sums.evaluate(list(series.orders.values()), {}, sides, 5, limits))
 
 
 def coefficient(series: Series, node: Node, n: int) -> Series:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from flint import acb, arb
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError
+from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
@@ -38,7 +38,7 @@ def certify(
     height = max((p.data.height_bits() for node in inputs for p in tree.walk(node) if p.head == "number"), default=0)
     wanted, tiny = ceil(digits * log2(10)) + 3, ceil((4 * digits + 200) * log2(10)) + min(16 * height, 1 << 13)
     bits, most = wanted + 40, ceil(4 * max(limits.digits, digits) * log2(10)) + 4 * tiny
-    hopeless = 0
+    hopeless, widest = 0, arb("inf")
     while True:
         with precision(bits):
             values = compute()
@@ -52,10 +52,16 @@ def certify(
                 "the value stays infinite or undefined at every precision: the point is singular, or a divisor is 0; "
                 "move the point, or simplify the expression"
             )
+        before, widest = widest, max((v.rad() for v, n in zip(values.values(), missing) if n), default=arb("inf"))
+        if widest.is_finite() and before < widest * 2 < before * 4 and bits > 2000 + 4 * height:
+            raise UnsupportedError(
+                "the value does not get sharper as the precision rises: an argument lies on a cut, in a form that "
+                "hides this; simplify the point, or move it off the cut"
+            )
         if bits > most:
             raise LimitError(
                 f"{digits} digits are not certain at a working precision of {bits} bits, the most that the limit "
-                f"digits={limits.digits} allows; the point may be on a cut in disguise; simplify it, or raise the limit"
+                f"digits={limits.digits} allows; raise it with limits=Limits(digits=...) or --limit digits=..."
             )
         bits += max(min(bits if n is None else n + 32, 3 * bits) for n in missing)
         bits += bits // 8

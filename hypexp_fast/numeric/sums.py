@@ -133,7 +133,10 @@ def evaluate(orders: Sequence[Terms], at: Values, sides: Sides, digits: int, lim
         for identity, (ring, num, den) in coefficients.items():
             value = _polynomial(num, ring.atoms, atoms)
             numbers[identity] = value if den is None else value / _polynomial(den, ring.atoms, atoms)
-        values = {a: word_values(words[a], ball(t), side) for a, (t, side) in variables.items()}
+        # A variable with a side is known to be real, even if its form hides that from the balls.
+        values = {
+            a: word_values(words[a], acb(ball(t).real) if side else ball(t), side) for a, (t, side) in variables.items()
+        }
         sums = {}
         for n, part in enumerate(orders):
             result = acb(0)

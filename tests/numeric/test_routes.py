@@ -171,3 +171,16 @@ def test_threads_that_ask_for_different_digits(route):
     with precision(1000):
         want = acb(2, 1).polylog(2)
         assert all(abs(got - want) < 3 * arb(10) ** -digits for got, digits in zip(results, requests))
+
+
+@pytest.mark.parametrize(
+    ("text", "at"),
+    [
+        ("2F1(1/2+eps, 1/2+eps; 5/2-2*eps; 4*x/(1+x)^2)", {"x": "I"}),  # on the cut, through complex roots
+        ("2F1(2*eps-1/2, 5/2+3*eps; eps-1/2; 1/x)*2F1(eps-1/2, 7/2-eps; 5/2+3*eps; 1+x/y)", {"x": -3, "y": 3}),
+        ("2F1(1/2-2*eps, 5/2; 7/2+3*eps; x/y)", {"x": 0, "y": "2+I"}),
+        ("2F1(1, 1+eps; 3-eps; x)*2F1(1, 2+eps; 3; y)", {"x": 0, "y": 0}),
+    ],
+)
+def test_points_that_are_special_in_disguise(text, at, agree):
+    agree(by_words(text, 2, at, side="above"), hx.expand_numeric(text, 2, at, side="above"))

@@ -4,7 +4,7 @@ import mpmath as mp
 import pytest
 from flint import acb, arb, ctx
 
-from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError
+from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.lowering import lower
@@ -73,5 +73,10 @@ def test_digits_must_be_a_count(digits):
 
 
 def test_a_ball_that_never_shrinks_is_refused():
+    with pytest.raises(UnsupportedError, match="on a cut"):
+        value(read("log(sqrt(I)^3*sqrt(I))").tree, 30)
+
+
+def test_the_working_precision_has_a_limit():
     with pytest.raises(LimitError, match="not certain"):
-        certify(lambda: {0: acb(arb(1, 0.5))}, 15, Limits(digits=100))
+        certify(lambda: {0: acb(arb(1, arb(2) ** (50_000 - ctx.prec)))}, 15, Limits(digits=100))
