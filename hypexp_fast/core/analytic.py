@@ -38,7 +38,7 @@ def off_poles(node: Node, start: Coefficient, limits: Limits) -> Node:
         return tree.mul(shifted, *[1 / (z + k) for k in range(count)])
     n = polygamma_order(node)
     limits.check("order", n + 1, f"the order of the pole of {node}")
-    return shifted - tree.add(*[(z + k) ** (-n - 1) for k in range(count)]) * ((-1) ** n * factorial(n))
+    return shifted - tree.add(*[(z + k) ** (-n - 1) for k in range(count)]) * (-factorial(n) if n % 2 else factorial(n))
 
 
 def _rest(series: Series) -> Series:

@@ -47,7 +47,7 @@ def expand_function(
     entry = _entries(operator, row, automaton, alphabet, x, roots)
     rescale, orders = system.scale.inverse(), {}
     for n in range(length):
-        table = {}
+        table: dict[int, Mapping[int, Coefficient]] = {}
         for weight in range(n + max(system.distances) + 1):
             if found := {d: c for d in automaton.counts(weight) if (c := entry(n - weight, d))}:
                 table[weight] = found

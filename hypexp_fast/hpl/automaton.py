@@ -36,7 +36,7 @@ class Automaton:
     def __init__(self, matrices: Mapping[str, Matrix], start: Vector, ring: Ring) -> None:
         self.ring, self.directions = ring, [start]
         self.factors: list[fmpq_mpoly] = []
-        self._matrices = [((a,), matrices[a]) for a in LETTERS if matrices.get(a)]
+        self._matrices: list[tuple[Word, Matrix]] = [((a,), matrices[a]) for a in LETTERS if matrices.get(a)]
         self._places: dict[Hashable, int] = {}
         self._moves: dict[int, list[tuple[Word, int, Number, Factors]]] = {}
         self._counts: dict[int, dict[int, int]] = {0: {0: 1}}
@@ -192,10 +192,8 @@ class Generated(Mapping[Word, Coefficient]):
 
     def groups(self) -> list[tuple[Coefficient, list[Word]]]:
         """(coefficient, the words that share it)."""
-        words = self.automaton.words
-        return [
-            pair for weight, row in self.by_state.items() for pair in zip(row, words(weight)) if pair[0] is not None
-        ]  # type: ignore[misc]
+        pairs = chain(*[zip(row, self.automaton.words(weight)) for weight, row in self.by_state.items()])
+        return [(c, words) for c, words in pairs if c is not None]
 
     def stream(self) -> Iterator[tuple[Word, Coefficient]]:
         """The items in canonical order, without keeping any word."""

@@ -55,6 +55,7 @@ class System:
         self.upper, self.lower = slopes[: len(function.upper)], slopes[len(function.upper) :]
         a0, a1 = ([s for s, p in zip(self.upper, function.upper) if p.half == half] for half in (False, True))
         b0, b1 = ([s for s, p in zip(self.lower, function.lower) if p.half == half] for half in (False, True))
+        self.blocks: tuple[list[Slope], list[Slope]]
         self.blocks, tops = ((a0, b1), ([0, *b0], a1)) if self.gap == 1 else (([0, *b0], a1), (a0, b1))
         self.u = range(1, 1 + len(self.blocks[0]))
         self.w = range(self.u.stop, self.u.stop + len(self.blocks[1]))
