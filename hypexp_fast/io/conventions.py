@@ -61,10 +61,10 @@ def unlike_an_index(node: Node) -> Node:
 def _as_hpl(node: Node) -> Node:
     word = [str(a.integer) for a in node.args[:-1]]
     if set(word) == {"0"}:
-        return call("log", node.args[-1]) ** len(word) / factorial(len(word))
+        return tree.power(call("log", node.args[-1]), len(word)) / factorial(len(word))
     if not set(word) <= set(alphabets.INTEGER.letters):
         raise UnsupportedError(f"this format has no safe way to write {node}; use rewrite('logs'), or export text")
-    return tree.hpl(word, node.args[-1]) * (-1) ** word.count("1")
+    return tree.mul((-1) ** word.count("1"), tree.hpl(word, node.args[-1]))
 
 
 @lru_cache(maxsize=256)
@@ -104,17 +104,17 @@ def without_roots(node: Node) -> Node:
     return call("root", base) * base**whole if whole else call("root", base)
 
 
-def indices_of(word: Word) -> list[int]:
-    """The abbreviated indices of a word in integer letters; trailing zeros stay.
+def abbreviated(word: Word) -> str:
+    """The indices of a word in integer letters; trailing zeros stay.
 
-    >>> indices_of(("0", "1", "0", "0", "-1", "0"))
-    [2, -3, 0]
+    >>> abbreviated(("0", "1", "0", "0", "-1", "0"))
+    '2,-3,0'
     """
-    indices, zeros = [], 0
-    for letter in word:
-        if letter == "0":
-            zeros += 1
-        else:
-            indices.append(int(letter) * (zeros + 1))
-            zeros = 0
-    return indices + [0] * zeros
+    *runs, zeros = "".join(word).split("1")
+    return ",".join([*map(_index, runs), *zeros])
+
+
+@lru_cache(maxsize=256)
+def _index(run: str) -> str:
+    """The index for some zeros and the sign of the letter after them."""
+    return str(-len(run) if run.endswith("-") else len(run) + 1)

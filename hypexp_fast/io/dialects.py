@@ -130,7 +130,7 @@ def _placeholder(node: Node) -> Node:
 GINAC = Dialect(
     "GiNaC",
     "ginsh",
-    "/* {} */",
+    "// {}",
     spelling.in_ginac,
     {
         **_calls({head: head for head in (*_ELEMENTARY, "zeta")}),
@@ -177,7 +177,7 @@ FORM = Dialect(
         **_calls(_FORM_CALLS, comma=","),
         **{"I": "i_", "pi": "pi_", **_FORM_CONSTANTS},
         "power": "pow({},{})",
-        "hpl": lambda word, a: f"H(R({_listed(conventions.indices_of(word))}),{a[0]})",
+        "hpl": lambda word, a: f"H(R({conventions.abbreviated(word)}),{a[0]})",
         "G": lambda _, a: f"G({','.join(a)})",
         "mzv": lambda indices, _: f"MZV({_listed(indices)})",
         "order": lambda n, a: f"Order({a[0]}^{n})" if n >= 0 else f"Order({a[0]}^({n}))",

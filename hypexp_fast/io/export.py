@@ -106,7 +106,7 @@ def _shortened(series: Series) -> tuple[Series, dict[int, int]]:
 
 def _in_comment(name: str) -> str:
     """A name that cannot end, or open, a comment."""
-    return re.sub(r"(?<=[(/])(?=\*)|(?<=\*)(?=[)/])", " ", name if name.isprintable() else ascii(name)[1:-1])
+    return re.sub(r"(?<=\()(?=\*)|(?<=\*)(?=\))", " ", name if name.isprintable() else ascii(name)[1:-1])
 
 
 def _reported(shown: Iterator[Shown], advance: Callable[[int], None]) -> Iterator[Shown]:

@@ -44,7 +44,8 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _COMMENT = re.compile(r"\(\*|\*\)|/\*|#")
-_PROMPT = re.compile(r"[\s\ufeff]*(?:In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))")
+# What may stand before the expression: ginsh's comments, or a notebook's prompt.
+_PROMPT = re.compile(r"[\s\ufeff]*(?:(?://.*\n)+|In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))")
 # What only dresses a name or a number: \mathrm{Li}, \frac12, sympy.hyper, mpf('0.5').
 _DRESSING = (
     ("\\", re.compile(r"\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{(\w+)\}|\{\\rm\s+(\w+)\}"), r"\\,\1\2"),
@@ -89,9 +90,8 @@ class Tokens:
 
     def __init__(self, text: str) -> None:
         self.source = re.sub(r"\\\r?\n", "", text) if "\\" in text else text
-        if "=" in text or "%" in text:
-            prompt = _PROMPT.match(self.source)
-            self.source = self.source[prompt.end() if prompt else 0 :]
+        if prompt := _PROMPT.match(self.source):
+            self.source = self.source[prompt.end() :]
         for sign, pattern, plain in _DRESSING:
             if sign in self.source:
                 self.source = pattern.sub(plain, self.source)

@@ -129,7 +129,7 @@ class Printer:
         return unit, above if top == "1" else [top, *above], [bottom, *below] if bottom else below
 
     def _written(self, factors: Factors) -> tuple[fmpq, list[str], list[str]]:
-        unit, above, below, waiting = _ONE, [], [], list(reversed(factors))
+        unit, above, below, waiting = _ONE, list[str](), list[str](), list(reversed(factors))
         while waiting:
             node = self._rewritten(waiting.pop())
             if node.head == "number":

@@ -87,8 +87,8 @@ def read_decimal(text: str, limits: Limits) -> Node:
     return -decimal(digits, limits) if text[0] == "-" else decimal(digits, limits)
 
 
-def read_key(key: object, originals: dict[str, object] | None = None) -> Node:
-    """A key of `subs` or `at`: a symbol, or a constant such as EulerGamma or zeta(3)."""
+def read_key(key: object, originals: dict[str, object] | None = None, heads: tuple[str, ...] = ()) -> Node:
+    """A key of `subs` or `at`: a symbol, a constant such as EulerGamma or zeta(3), or a function in `heads`."""
     if isinstance(key, str) and originals and symbol_name(key) in originals:
         return symbol(symbol_name(key))
     if isinstance(key, str) and symbol_name(key).isidentifier() and symbol_name(key) not in CONSTANTS:
@@ -96,7 +96,7 @@ def read_key(key: object, originals: dict[str, object] | None = None) -> Node:
     # A key only names a symbol, so its assumptions need not match those in the expression.
     own: dict[str, object] = {}
     node = read(key, originals=own).tree
-    if node.head != "symbol" and (node.symbols or node.head in ("number", "add", "mul")):
+    if node.head not in ("symbol", *heads) and (node.symbols or node.head in ("number", "add", "mul")):
         raise ParseError(f"the key {node!r} is neither a symbol nor a constant; solve for one symbol and use its name")
     for name, original in own.items():
         if originals is not None:

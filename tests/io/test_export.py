@@ -133,6 +133,7 @@ def test_awkward_symbols_stay_distinct_symbols(request, format):
     series = hx.expand(sum(s ** (n + 1) for n, s in enumerate(symbols)), 0)
     with pytest.warns(UserWarning, match=" is written "):
         text = series.export(format)
+    assert format == "form" or len(hx.expand(text, 0).to_sympy().free_symbols) == len(symbols)
     if format == "form":  # where I, E and pi are ordinary names
         text = re.sub(r"([A-Za-z]\w*)", r"f\1", by_form(request.getfixturevalue("form"), text))
     elif format == "ginac":
