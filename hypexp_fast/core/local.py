@@ -109,11 +109,13 @@ class _Words:
         )
 
     def replaced(self, order: int, words: Words) -> Terms:
-        landing = self.landing
-        depth = order // landing.near.leading(landing.local)[0]
+        landing, near = self.landing, self.landing.near
+        lowest, what = near.leading(landing.local)[0], f"the predicted work of a series at {near.place}"
+        depth = order // lowest
+        if len(near.series(landing.local, lowest + 2 * near.index).orders) > 1:  # each power of it is a full series
+            near.limits.check("terms", depth**3, what)
         sums = landing.anchored(words, depth=depth)
-        size = sum(map(len, sums.values())) * (depth + 1)
-        landing.near.limits.check("terms", 10 * size, f"the predicted work of a series at {landing.near.place}")
+        near.limits.check("terms", 10 * sum(map(len, sums.values())) * (depth + 1), what)
         found = {
             k: taylor_polynomial(part, landing.start, landing.scale, depth, *self.atoms) for k, part in sums.items()
         }

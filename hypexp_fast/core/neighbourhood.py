@@ -184,18 +184,24 @@ class Neighbourhood:
         whole = self.series(c, order + lowest).shift(-lowest).scale(lead.inverse())
         return Series({k: part for k, part in whole.orders.items() if k}, order)
 
-    def _polynomial(self, c: Coefficient, depth: int) -> Series:
-        """Its series through depth + `pole_bound`."""
+    def _polynomial(self, c: Coefficient, depth: int, spent: int = 0) -> Series:
+        """Its series through depth + `pole_bound`, less the powers that the factors outside it have `spent`."""
+        room = depth - spent
+        if room < 0:
+            return Series({}, self.pole_bound(c) - 1)
         if not (varying := self._varying(c)):
-            return series.constant(c.trimmed(), depth)
-        node = min(varying, key=lambda a: a.head == "symbol")  # x has the cheapest series, so it goes innermost
+            return series.constant(c.trimmed(), room)
+        # Horner's rule takes fewest products with low degrees outside, and x, whose series is short, inside.
+        degrees = dict(zip(c.ring.atoms, c.num.degrees()))
+        node = min(varying, key=lambda a: (a.head == "symbol", degrees[a]))
         parts = []
         for n, part in c.powers_of(node).items():
+            outer = self._power(node, n, depth)
             if not self._varying(part):
-                parts.append(self._power(node, n, depth).scale(part.trimmed()))
+                parts.append(outer.truncate(room).scale(part.trimmed()))
             else:
-                inner = self._polynomial(part, depth)
-                parts.append(series.multiply(self._power(node, n, depth), inner, self.limits, depth) if n else inner)
+                inner = self._polynomial(part, depth, spent + max(outer.valuation, 0))
+                parts.append(series.multiply(outer, inner, self.limits, room) if n else inner)
         return series.add(parts)
 
     def _power(self, node: Node, n: int, depth: int) -> Series:

@@ -68,6 +68,13 @@ def test_series_print_and_inverse_functions_have_limits():
     assert hx.expand("atan(x)", 0).limit("x", "oo") == hx.expand("pi/2", 0)
 
 
+def test_a_deep_pole_with_two_arguments():
+    whole = hx.expand("2F1(3+eps, 2-eps; -1+eps; (1+x)^2/(4*x)) * (-(1+x)^2/(4*x))^eps", 1)
+    assert agree(whole.series("x", 1, 2), whole, {"x": "1 - 10^-6"}, digits=120)
+    with pytest.raises(hx.LimitError):
+        hx.expand("polylog(2, x/(1+x)) / x^400", 0).series("x", 0, 0)
+
+
 def test_points_that_are_refused():
     with pytest.raises(hx.HypExpError, match="turn the direction"):
         hx.expand("polylog(2, x)", 0).series("x", -sympy.oo, 1)
