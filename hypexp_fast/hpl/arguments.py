@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from math import prod
 
 from hypexp_fast.base import powers, tree
-from hypexp_fast.base.coefficient import ONE, Coefficient, rational
+from hypexp_fast.base.coefficient import ONE, Coefficient, radical, rational
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS
 from hypexp_fast.base.powers import Names
@@ -31,7 +31,8 @@ class Argument:
             self.tree, self._t, self.roots = x.factored_tree, x, None
         else:
             self.tree = alphabet.variable(x.factored_tree, roots[0].factored_tree, roots[1].factored_tree)
-            if not x.symbols and self.t.tree.size <= self.tree.size:
+            cancels = not x.symbols or set(roots[1].atoms) <= set(roots[0].atoms)
+            if cancels and self.t.tree.size <= self.tree.size:
                 self.tree = self.t.tree
         self.key: str = f"{self.tree.key} {alphabet.name}"
         self._hash = hash(self.key)
@@ -57,6 +58,8 @@ class Argument:
 
 def roots_of(x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Roots:
     """A square root of x, with squares taken out, and the root of 1-x; `side` is that of an x on its cut."""
+    if x.tree.head == "symbol" and x.tree.data not in positive and not side:  # by far the commonest, so spare the search
+        return radical(x, 2), radical(1 - x, 2)
     half = rational(tree.HALF.data)
     square = prod((p ** int(n / 2) for p, n in x.factors()[1] if abs(n) > 1), start=ONE) if x else ONE
     root = square * powers.power(x / square**2, half, DEFAULT_LIMITS, positive)

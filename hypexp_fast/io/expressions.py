@@ -21,7 +21,7 @@ from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.display import display
 from hypexp_fast.hpl.terms import Listing, Terms, in_argument
 from hypexp_fast.hpl.words import Word
-from hypexp_fast.io.conventions import guarded_power
+from hypexp_fast.io.conventions import guarded_power, unlike_an_index
 from hypexp_fast.io.reading import library_of
 from hypexp_fast.io.shapes import factors_of
 
@@ -102,6 +102,8 @@ class _Builder:
         if library.name == "symengine":
             if head == "pow":
                 node = guarded_power(node)
+            elif head == "G" and (other := unlike_an_index(node)) is not node:
+                return self.build(other)
             elif head in ("gamma", "polygamma", "loggamma") and not node.symbols:
                 return self.gamma_value(node)
         args = [self.build(arg) for arg in node.args]

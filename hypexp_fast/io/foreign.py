@@ -23,6 +23,8 @@ from hypexp_fast.io.reading import library_of, read_decimal, read_number
 from hypexp_fast.io.vocabulary import CONSTANTS, LIST, Call
 
 _CONSTANTS = {"ImaginaryUnit": "I", "Exp1": "E", **{name: name for name in CONSTANTS}}
+_UNDEFINED = ("FunctionSymbol", "AppliedUndef")
+_OURS = (("beta", 2), ("gamma", 1))  # expressions.py keeps SymEngine from evaluating these
 _NOT_NUMBERS = ("Infinity", "NegativeInfinity", "ComplexInfinity", "NaN")
 
 
@@ -74,6 +76,8 @@ class _Reader:
         if kind == "IndexedBase":
             return symbol(value.name)
         if getattr(value, "is_Symbol", False):
+            if getattr(value, "is_commutative", True) is False:
+                raise UnsupportedError(f"{value} does not commute, and its order would be lost; take it out first")
             return self.symbol(symbol_name(value.name), value)
         if getattr(value, "is_Rational", False):
             return read_number(fmpq(int(value.p), int(value.q)), self.limits)
@@ -90,8 +94,8 @@ class _Reader:
             return self.read(value.as_expr(), depth)
         if kind == "PyFunction":
             return self.read(value._sympy_(), depth)
-        name = value.get_name() if kind in ("FunctionSymbol", "AppliedUndef") else kind
-        if name in ("HPL", "H") and value.args:
+        name = value.get_name() if kind in _UNDEFINED else kind
+        if len(value.args) > 1 and (name == "HPL" or (name == "H" and type(value.args[0]).__name__ == "Tuple")):
             letters = [str(a) for arg in value.args[:-1] for a in (arg if type(arg).__name__ == "Tuple" else [arg])]
             word = vocabulary.read_word(letters, self.limits)
             return hpl(word, self.read(value.args[-1], depth + 1)) if word else ONE
@@ -106,6 +110,7 @@ class _Reader:
 
     def function(self, name: str, args: list[Node], value: Any) -> Node:
         node: Node | None
+        undefined = any(cls.__name__ in _UNDEFINED for cls in type(value).__mro__)
         if name == "Order":
             if len(args) != 2 or args[1].args[1] != ZERO:
                 raise UnsupportedError(f"{value} is not an order in one symbol at 0; use O(eps**n)")
@@ -115,11 +120,11 @@ class _Reader:
             self.orders.append((node.args[0].data, node.data - 1))
         elif name == "zeta" and len(args) == 2:
             node = vocabulary.hurwitz(args[0], args[1], self.limits)
-        elif name in vocabulary.ALSO_SYMBOLS and hasattr(value, "name") and library_of(value) == "sympy":
+        elif undefined and name in vocabulary.ALSO_SYMBOLS and (name, len(args)) not in _OURS:
             node = None  # the caller's own Function("F")
-        else:
+        else:  # an undefined G(2, 1) is someone's own too, just as G[2, 1] is
             builder = vocabulary.find_function(name)
-            node = builder(Call(name, args, False, self.limits)) if builder else None
+            node = builder(Call(name, args, undefined and name == "G", self.limits)) if builder else None
         if node is not None:
             return node
         if not (getattr(value, "is_Function", False) or name == "Indexed" or hasattr(value, "get_name")):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import cast
 
@@ -152,6 +153,8 @@ class Printer:
     def _quotient(self, above: Sequence[str], below: Sequence[str]) -> str:
         times = self.dialect.times
         top, bottom = times.join(above) or "1", times.join(below)
+        if self.dialect.fraction:  # a thin space would not keep two numbers apart
+            top, bottom = (re.sub(r"\\,(?=[0-9])", r"\\cdot ", part) for part in (top, bottom))
         if not below:
             return top
         if self.dialect.fraction:

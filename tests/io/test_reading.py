@@ -58,6 +58,7 @@ def test_exact_balls_and_constants():
         (arb.pi(), UnsupportedError),
         (sympy.Function("f")(eps), UnsupportedError),
         (sympy.Integral(x, x), UnsupportedError),
+        (sympy.Symbol("A", commutative=False), UnsupportedError),
         (sympy.Matrix([x]), ParseError),
         (sympy.Eq(x, 1), HypExpError),
         (x + sympy.Symbol("x", positive=True), ParseError),
@@ -81,6 +82,13 @@ def test_expressions_come_back_in_the_callers_symbols(library):
     node = read(value, originals=originals).tree
     assert node.symbols == {"m^2", "y", "f[y, 2]"}
     assert tree_to(node, library.__name__, originals) == value
+
+
+@pytest.mark.parametrize("library", [sympy, symengine])
+def test_the_callers_own_functions_are_not_mistaken_for_ours(library):
+    f, y = library.Function, library.Symbol("y")
+    own = f("H")(y) + f("H")(1, y) + f("G")(y) + f("G")(2, 1) + f("F")(y) + f("S")(1, 2, y)
+    assert read(own).tree.symbols == {"H[y]", "H[1, y]", "G[y]", "G[2, 1]", "F[y]", "S[1, 2, y]"}
 
 
 def test_sympys_own_objects():
