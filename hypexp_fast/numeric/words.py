@@ -45,7 +45,16 @@ def word_values(words: Iterable[Word], t: acb, side: int = 0) -> dict[Word, acb]
     with precision(bits):
         chart, turn, u, logarithm = _locate(t, side)
         values = _evaluate(chart, wanted, chart_constant(chart, turn, wanted, bits), u, logarithm, bits)
+        if t.real.is_zero():
+            values = {code: _on_its_axis(code, value, bool(t.abs_upper() < 1)) for code, value in values.items()}
     return {word: values[code] for word, code in coded.items()}
+
+
+def _on_its_axis(word: str, value: acb, in_disc: bool) -> acb:
+    """At an imaginary t, off the cuts, a word of even and odd kernels is exactly real or exactly imaginary."""
+    if word.endswith("0") or word.strip("0+-pq" if in_disc else "0+-") or not value.is_finite():
+        return value
+    return acb(0, value.imag) if (word.count("+") + word.count("p")) % 2 else acb(value.real)
 
 
 def encode(word: Word) -> str:

@@ -184,3 +184,10 @@ def test_threads_that_ask_for_different_digits(route):
 )
 def test_points_that_are_special_in_disguise(text, at, agree):
     agree(by_words(text, 2, at, side="above"), hx.expand_numeric(text, 2, at, side="above"))
+
+
+@ROUTES
+@pytest.mark.parametrize("alphabet", ALPHABETS)
+def test_real_values_are_exactly_real(route, alphabet):
+    for x in "3/10", "99/100", "-1/2", "-40":
+        assert all(ball.imag.is_zero() for ball in route(ALPHABETS[alphabet], 2, {"x": x}).values()), x
