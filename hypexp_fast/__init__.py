@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from hypexp_fast.api.expanding import expand, expand_numeric, hypexp
     from hypexp_fast.api.expansion import Expansion
+    from hypexp_fast.api.files import load
     from hypexp_fast.api.integrals import hypexp_int, hypexp_u
     from hypexp_fast.api.views import Coefficient
     from hypexp_fast.base.errors import HypExpError, LimitError, ParseError, UndefinedError, UnsupportedError
@@ -34,11 +35,13 @@ __all__ = [
     "hypexp",
     "hypexp_int",
     "hypexp_u",
+    "load",
     "pfq",
 ]
 _HOMES = {
     "api.expanding": ("expand", "expand_numeric", "hypexp"),
     "api.expansion": ("Expansion",),
+    "api.files": ("load",),
     "api.integrals": ("hypexp_int", "hypexp_u"),
     "api.views": ("Coefficient",),
     "base.errors": ("HypExpError", "LimitError", "ParseError", "UndefinedError", "UnsupportedError"),

@@ -15,7 +15,7 @@ from mpmath import gamma, mpf
 from examples.three_loop import bracket
 
 ORDER, POINTS, RADIUS, DIGITS = 7, 16, "0.002", 50
-TOLERANCE = 1e-22  # Cauchy's sum is off by about (4 RADIUS)^POINTS, since the nearest pole is at eps = 1/4
+TOLERANCE = 1e-30  # Cauchy's sum is off by about (4 RADIUS)^POINTS, since the nearest pole is at eps = 1/4
 
 
 def by_quadrature(eps: mpmath.mpc) -> mpmath.mpc:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import NamedTuple
 
@@ -77,8 +77,38 @@ class Context(NamedTuple):
 
         return self._replace(sides=sides_after(self.sides, name, point))
 
+    def integrated(self, name: str, a: Coefficient, b: Coefficient, others: Collection[str]) -> Context:
+        """After a definite integral of a function of `name` and `others`. Its arguments are remembered along the path."""
+        sides, moving = self.sides, dict(self.sides.moving)
+        for end in (a, b) if name in moving else ():  # the bounds move with the variable
+            bound = end.tree.data if end.tree.head == "symbol" else None
+            if bound is not None and bound not in moving and bound not in others:
+                moving[bound] = moving[name]
+            elif end.symbols and moving.get(bound or "") != moving[name]:
+                raise UnsupportedError(
+                    f"{name} has a side, which the bound {end} cannot take over; integrate to a new symbol, then use subs"
+                )
+        sources, watched = set(), set()
+        for point in a, (3 * a + b) / 4, (a + 3 * b) / 4, b:
+            if point in (a, b) or not point.symbols:
+                values = {name: point.factored_tree}
+                sources |= {source.substituted(values) for source in sides.sources if name in source.value.symbols}
+                watched |= {tree.substitute(z, values) for z in self.watched if name in z.symbols and point in (a, b)}
+        rest = self.without(name)
+        sources = {source for source in sources if self._is_symbolic(source.value)} | rest.sides.sources
+        return self._replace(
+            sides=replace(sides, moving=tuple(sorted(moving.items())), sources=frozenset(sources)),
+            watched=rest.watched.union(filter(self._is_symbolic, watched)),
+        )
+
+    def _is_symbolic(self, node: Node) -> bool:
+        try:
+            return bool(exact(node, self.limits).symbols)
+        except HypExpError:
+            return False
+
     def without(self, name: str, *ends: Node) -> Context:
-        """After an integral or limit in a symbol, with these values at its ends."""
+        """After a limit in a symbol, with these values at its ends."""
         sources = {source for source in self.sides.sources if name not in source.value.symbols}
         watched = {argument for argument in self.watched if name not in argument.symbols}
         for end in ends:

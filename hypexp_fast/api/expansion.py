@@ -130,6 +130,23 @@ class Expansion:
             raise HypExpError(f"file={file!r} is neither a path nor an open text file; give one of these")
         return None
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a file that `load` reads, in this release and every later one."""
+        from hypexp_fast.api.files import save
+
+        save(self, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from hypexp_fast.api.files import packed, restore
+
+        return restore, (packed(self), dict(self._context.originals))
+
+    def __copy__(self) -> Expansion:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Expansion:
+        return self
+
     def _shown(self, layout: str) -> str:
         from hypexp_fast.io import export
 
@@ -237,11 +254,11 @@ class Expansion:
         return Expansion(*substituted((self._series, self._context), mapping))
 
     def coefficient(self, symbol: Any, n: int = 1) -> Expansion:
-        """The coefficient of symbol^n. That of a power of the regulator is a series of order 0."""
+        """The coefficient of a power of a symbol, constant or distribution. For the regulator it has the order 0."""
         from hypexp_fast.api.operations import constant_atom
         from hypexp_fast.core.substitution import coefficient
 
-        key = constant_atom(read_key(symbol, dict(self._context.originals)))
+        key = constant_atom(read_key(symbol, dict(self._context.originals), tree.DISTRIBUTIONS))
         if key == tree.symbol(self._context.regulator):
             return self._with(Series({0: self._part(n)}, 0))
         return self._with(coefficient(self._series, key, options.read_count(n, "n")))
@@ -307,8 +324,8 @@ class Expansion:
         if (a is None) != (b is None):
             raise HypExpError("an integral needs both bounds or none; write integrate(x, 0, 1)")
         bounds = None if a is None else (self._value(a, context), self._value(b, context))
-        found = integrate(self._series, name, bounds, context.sides, context.limits)
-        return Expansion(found, context.without(name, *[end.factored_tree for end in bounds]) if bounds else context)
+        after = context.integrated(name, *bounds, self._series.symbols) if bounds else context
+        return Expansion(integrate(self._series, name, bounds, context.sides, context.limits), after)
 
     def j_plus(self, x: Any, j: Any, n: int = 1) -> Expansion:
         """The operator J+(j, n) of HypExp 2, where J+(j, 1) f = x^-j * the integral of t^(j-1) f(t) from 0 to x."""

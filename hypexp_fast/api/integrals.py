@@ -9,6 +9,8 @@ from collections.abc import Iterable, Sequence
 from math import factorial, prod
 from typing import Any
 
+from flint import fmpz
+
 from hypexp_fast.api import options
 from hypexp_fast.api.context import Context
 from hypexp_fast.api.expansion import Expansion
@@ -17,7 +19,7 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.errors import HypExpError, UndefinedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
-from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.lowering import lower, pochhammer
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.expander import Expander
 from hypexp_fast.core.series import Series
@@ -77,19 +79,27 @@ def _natural(value: object, name: str) -> int:
 
 def _euler(powers: Sequence[int], logarithms: Sequence[int], z: Node, context: Context) -> Expansion:
     """The integral with these powers of u, 1-u and 1-uz, and of their logarithms."""
-    weight = sum(logarithms)
-    context.limits.check("order", weight, "the number of logarithms")
+    weight, limits = sum(logarithms), context.limits
+    limits.check("order", weight, "the number of logarithms")
     # Each order of the regulator is homogeneous in the slopes, so one of them may be 1.
     places = [place for place in range(3) if logarithms[place] or (place < 2 and powers[place] < 0)]
+    if places[:2] == [0, 1]:  # there is about one product of zeta values for each partition of the weight
+        limits.check("terms", 10 * weight * int(fmpz(weight).partitions_p()), "the predicted work of the integral")
     symbols = {place: tree.symbol(f"slope {place}") for place in places[1:]}
     slopes = dict.fromkeys(places, tree.ONE) | symbols
     eps = tree.symbol(context.regulator)
-    a, b, c = (n + slopes[place] * eps if place in slopes else tree.number(n) for place, n in enumerate(powers))
-    node = tree.call("beta", a + 1, b + 1)
-    if c != tree.ZERO:
-        node *= tree.pfq([-c, a + 1], [a + b + 2], z)
+    a, b, c = (slopes[place] * eps if place in slopes else tree.ZERO for place in range(3))
+    p, q, r = powers
+    # One exponential for the three Gamma functions, so that Euler's constant cancels at once.
+    node = tree.call(
+        "exp", tree.call("loggamma", 1 + a) + tree.call("loggamma", 1 + b) - tree.call("loggamma", 1 + a + b)
+    )
+    node *= pochhammer(1 + a, tree.number(p), limits) * pochhammer(1 + b, tree.number(q), limits)
+    node *= pochhammer(2 + p + q + a + b, tree.number(-1 - p - q), limits)
+    if r or 2 in slopes:
+        node *= tree.pfq([-r - c, p + 1 + a], [p + q + 2 + a + b], z)
     node, prepared_context = prepared(node, context, {})
-    series = Expander(context.regulator, prepared_context.sides, context.limits).series(node, weight)
+    series = Expander(context.regulator, prepared_context.sides, limits).series(node, weight)
     series = Series({0: series[weight]}, 0)
     for place, symbol in symbols.items():
         series = coefficient(series, symbol, logarithms[place])

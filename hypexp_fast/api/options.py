@@ -26,7 +26,7 @@ _SIDES = {"above": 1, "below": -1}
 
 
 def read_count(value: object, name: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral | fmpz):
+    if isinstance(value, bool) or not isinstance(value, int | fmpz | numbers.Integral):
         if type(value).__module__.startswith("symengine") and getattr(value, "is_Integer", False):
             return int(value)  # type: ignore[call-overload, no-any-return]
         raise HypExpError(f"{name}={value!r} is not a whole number; give one such as 2")
@@ -53,8 +53,10 @@ def read_name(key: object, what: str, originals: Originals) -> str:
 
 
 def read_names(keys: object, what: str, originals: Originals) -> frozenset[str]:
-    several = isinstance(keys, Iterable) and not isinstance(keys, str)
-    return frozenset(read_name(key, what, originals) for key in (keys if several else [keys] * (keys is not None)))  # type: ignore[attr-defined]
+    if keys is None:
+        return frozenset()
+    several = keys if isinstance(keys, Iterable) and not isinstance(keys, str) else [keys]
+    return frozenset(read_name(key, what, originals) for key in several)
 
 
 def read_mapping(mapping: object, what: str, limits: Limits, originals: Originals) -> dict[Node, Node]:

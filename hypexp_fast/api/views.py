@@ -53,6 +53,11 @@ class Coefficient:
         c = self._value.trimmed()
         return c.num * 1, c.denominator.num * 1, tuple(map(text, c.ring.atoms))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        from hypexp_fast.api.files import packed_coefficient, restore_coefficient
+
+        return restore_coefficient, (packed_coefficient(self._value), dict(self._originals))
+
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Fraction):
             other = fmpq(other.numerator, other.denominator)

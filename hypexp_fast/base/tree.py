@@ -38,6 +38,7 @@ FUNCTIONS: Mapping[str, tuple[str, ...]] = {
     "delta": ("u",),  # delta(u), for u = x or 1 - x, with its whole weight inside [0, 1]
     "plus": ("n", "u"),  # the distribution [log(u)^n / u]_+ on [0, 1]
 }
+DISTRIBUTIONS = ("delta", "plus")
 
 _FOLDED_BITS = 4096  # larger powers stay nodes, so that the caller's limits decide about them
 

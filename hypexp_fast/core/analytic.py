@@ -5,7 +5,7 @@ To add a function, add its rule to `RULES`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from math import factorial
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,7 @@ from flint import fmpq
 from hypexp_fast.base import gammas, powers, tree
 from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient
 from hypexp_fast.base.errors import UndefinedError
-from hypexp_fast.base.exact import derivative, exact, kernel, polygamma_order, unsided
+from hypexp_fast.base.exact import checked_product, derivative, exact, kernel, polygamma_order, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing
@@ -104,9 +104,18 @@ def _whole_power(expander: Expander, base: Node, n: int, order: int) -> Series:
     return arithmetic.power(small, n, limits).scale(powers.whole_power(c, n, limits)).shift(n * first)
 
 
-def _exp(expander: Expander, node: Node, order: int) -> Series:
-    start, small = _split(expander, node, order)
-    return arithmetic.exp(small, expander.limits).scale(powers.exp(start, expander.limits, expander.sides.positive))
+def exponentials(expander: Expander, factors: Sequence[tuple[Node, int]], order: int) -> Series:
+    """A product of whole powers of exp and of Gamma off its poles. Their logarithms are added, so much cancels early."""
+    front, exponents, limits = ONE, [], expander.limits
+    for node, n in factors:
+        start, small = _split(expander, node, order)
+        if node.head == "gamma":
+            value, small = gammas.gamma(start, limits), _log_gamma(start, small, 0, limits)
+        else:
+            value = powers.exp(start, limits, expander.sides.positive)
+        front = checked_product(front, powers.whole_power(value, n, limits), limits)
+        exponents.append(small.scale(n))
+    return arithmetic.exp(arithmetic.add(exponents), limits).scale(front)
 
 
 def _sine(expander: Expander, node: Node, order: int) -> Series:
@@ -115,20 +124,21 @@ def _sine(expander: Expander, node: Node, order: int) -> Series:
     return arithmetic.taylor(small, lambda n: turns[n % 4] / factorial(n), expander.limits)
 
 
-def _gamma(expander: Expander, node: Node, order: int) -> Series:
-    """Gamma, its logarithm and the derivatives of that."""
-    (start, small), limits = _split(expander, node, order), expander.limits
-    skipped = polygamma_order(node) + 1 if node.head == "polygamma" else 0
+def _log_gamma(start: Coefficient, small: Series, derivatives: int, limits: Limits) -> Series:
+    """A derivative of log Gamma at start + small. That of order 0 comes without its constant term."""
 
     def coefficient(n: int) -> Coefficient:
-        return gammas.polygamma(n + skipped - 1, start, limits) / factorial(n) if n + skipped else ZERO
+        return gammas.polygamma(n + derivatives - 1, start, limits) / factorial(n) if n + derivatives else ZERO
 
-    found = arithmetic.taylor(small, coefficient, limits)
-    if node.head == "gamma":
-        return arithmetic.exp(found, limits).scale(gammas.gamma(start, limits))
-    if node.head == "loggamma":
-        return arithmetic.add([found, arithmetic.constant(exact(tree.call("loggamma", start.tree), limits), order)])
-    return found
+    return arithmetic.taylor(small, coefficient, limits)
+
+
+def _polygamma(expander: Expander, node: Node, order: int) -> Series:
+    (start, small), limits = _split(expander, node, order), expander.limits
+    if node.head == "polygamma":
+        return _log_gamma(start, small, polygamma_order(node) + 1, limits)
+    constant = arithmetic.constant(exact(tree.call("loggamma", start.tree), limits), order)
+    return arithmetic.add([constant, _log_gamma(start, small, 0, limits)])
 
 
 def _word(expander: Expander, node: Node, order: int) -> Series:
@@ -146,8 +156,7 @@ def _word(expander: Expander, node: Node, order: int) -> Series:
 RULES: Mapping[str, Callable[[Expander, Node, int], Series]] = {
     "pow": _power,
     "log": lambda expander, node, order: _logarithm(expander, node, order)[1],
-    "exp": _exp,
     "hpl": _word,
     **dict.fromkeys(("sin", "cos"), _sine),
-    **dict.fromkeys(("gamma", "loggamma", "polygamma"), _gamma),
+    **dict.fromkeys(("loggamma", "polygamma"), _polygamma),
 }

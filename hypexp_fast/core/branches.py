@@ -18,6 +18,7 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ZERO, Coefficient
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.exact import exact, unsided
+from hypexp_fast.base.gammas import is_pole
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.series import Series
@@ -29,7 +30,12 @@ Branches = Mapping[Coefficient, tuple[fmpq, int]]
 
 _NOUGHT = fmpq(0)
 _TINY = fmpq(1, 2**60)  # the distance at which `Sides` is asked
-_CONTINUOUS = ("exp", "sin", "cos", "asin", "acos", "asinh", "abs")
+# Other functions, and where they are continuous
+_REGULAR: Mapping[str, Callable[[Coefficient], bool]] = {
+    **dict.fromkeys(("exp", "sin", "cos", "asin", "acos", "asinh", "acosh", "abs"), lambda z: True),
+    **dict.fromkeys(("atan", "atanh"), lambda z: z**4 != 1),
+    **dict.fromkeys(("gamma", "loggamma", "polygamma"), lambda z: not is_pole(z)),
+}
 
 
 class Behaviour(NamedTuple):
@@ -87,8 +93,10 @@ class EndPoint:
             return self._hpl(node)
         if node.head == "pfq" and not any(self.name in arg.symbols for arg in node.args[:-1]):
             return self._pfq(node)
-        if node.head in _CONTINUOUS and (value := self._value(node.args[0], node)) is not None:
-            return _plain(_NOUGHT, tree.call(node.head, value))
+        if node.head in _REGULAR and (value := self._value(node.args[-1], node)) is not None:
+            point = exact(tree.substitute(value, {self.regulator: tree.ZERO}), self.limits)
+            if _REGULAR[node.head](point):
+                return _plain(_NOUGHT, tree.call(node.head, *node.args[:-1], value))
         raise self._unknown(node)
 
     @property

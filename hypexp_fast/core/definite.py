@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom
+from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, rational
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.core.in_terms_of import in_terms_of
 from hypexp_fast.core.integrands import Chart, Function, has_roots
+from hypexp_fast.core.local import limit
 from hypexp_fast.core.series import Series, add, aligned
 from hypexp_fast.core.substitution import substitute
 from hypexp_fast.hpl import terms
@@ -70,7 +72,8 @@ class Integrator:
         """(v, whether words may be moved to it) in the order of preference."""
         coefficients = (c for part in series.orders.values() for c in terms.coefficients_of(part))
         radicals = sorted({a for c in coefficients for a in c.atoms if isinstance(a, Radical)})
-        values = [self.x, *(a.x for a in sorted(series.arguments)), -self.x]
+        arguments = sorted(series.arguments)
+        values = [*(a.x for a in arguments if a.roots), self.x, *(a.x for a in arguments), -self.x]
         values += [v for r in radicals for u in [Coefficient(r.below, r.num, r.den)] for v in (u, 1 - u)]
         found = [v for v in dict.fromkeys(values) if moebius(v, self.name)]
         if bounds is None:
@@ -107,7 +110,7 @@ class Integrator:
         for v, rebasing in self._variables(series, bounds):
             ends = self._ends(v, bounds) if bounds else None
             fixed = any(pair and not pair[0].symbols and not pair[1].symbols for pair in (bounds, ends))
-            chart = self._chart(series, v, (bounds[0] + bounds[1]) / 2 if bounds and fixed else self.x, rebasing)
+            chart = self._chart(series, v, bounds if fixed else None, rebasing)
             try:
                 integrands = {k: chart.read(part, density=True) for k, part in series.orders.items()}
             except OutsideAlphabet as error:
@@ -119,11 +122,18 @@ class Integrator:
             f"change the variable with subs, or bring the words to the argument {self.name} with in_terms_of"
         )
 
-    def _chart(self, series: Series, v: Coefficient, inside: Coefficient, rebasing: bool) -> Chart:
-        """`inside` is a point of the path, where constants that are written with x get their values."""
+    def _chart(self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool) -> Chart:
+        """Constants that are written with x get the values that they have on the `path`, if one is given."""
 
         def settle(part: Terms) -> Terms:
-            return self.at(Series({0: part}, 0), inside)[0]
+            constant = Series({0: part}, 0)
+            if path is None or self.name not in constant.symbols:
+                return part
+            numbers = [number for end in path if (number := end.rational) is not None]
+            if len(numbers) == 2 and min(numbers) in (0, -1):  # the limit there has the simplest form
+                with suppress(UnsupportedError):
+                    return limit(constant, self.name, rational(min(numbers)), self.sides, self.limits)[0]
+            return self.at(constant, (path[0] + path[1]) / 2)[0]
 
         return Chart(self.name, v, series.arguments, settle, rebasing, self.sides, self.limits)
 
@@ -144,7 +154,7 @@ class Integrator:
                 local = _near(chart, functions, 1 if end else 0, order)
             elif end == -1 and _is_singular_at_minus_one(functions):
                 written = _written(chart, functions, order)
-                mirror = self._chart(written, -v, chart.variable.place_of(-ONE / 2), False)
+                mirror = self._chart(written, -v, (point, chart.variable.place_of(ZERO)), False)
                 local = _near(mirror, {k: mirror.read(part) for k, part in written.orders.items()}, 1, order)
             else:
                 regular.append((sign, point))

@@ -28,13 +28,11 @@ from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.terms import Key, Terms
 from hypexp_fast.numeric.point import Sides
 
-_HEADS = ("delta", "plus")
-
 
 def distributions_of(series: Series, name: str | None = None) -> list[Node]:
     """The distributions that occur, or those in one symbol."""
     atoms = {node for part in series.orders.values() for c in terms.coefficients_of(part) for node in c.atoms}
-    return sorted(node for node in atoms if node.head in _HEADS and (name is None or name in node.symbols))
+    return sorted(node for node in atoms if node.head in tree.DISTRIBUTIONS and (name is None or name in node.symbols))
 
 
 def has_distributions(series: Series) -> bool:
@@ -142,7 +140,7 @@ def _separated(series: Series, name: str) -> Mapping[Node | None, Series]:
 
         def part(c: Coefficient, n: int, node: Node = node) -> Coefficient:
             powers = c.powers_of(node)
-            others = [a for a in powers.get(1, ZERO).atoms if a.head in _HEADS and name in a.symbols]
+            others = [a for a in powers.get(1, ZERO).atoms if a.head in tree.DISTRIBUTIONS and name in a.symbols]
             if max(powers) > 1 or others or node in c.denominator.atoms:
                 raise UndefinedError(
                     f"{node} is multiplied by a distribution in {name}, or divides, which has no meaning; "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import reduce
 
 from hypexp_fast.base import tree
@@ -21,7 +21,7 @@ from hypexp_fast.numeric.point import Sides
 
 # How far past its bound the first term of a divisor is looked for, without and with words.
 _RETRIES, _RETRIES_WITH_WORDS = (0, 1, 2, 4, 8, 16), (0, 1, 2, 4, 6, 8)
-_ANALYSED = ("pfq", "gamma", "polygamma")
+_ANALYSED, _EXPONENTIALS = ("pfq", "gamma", "polygamma"), ("exp", "gamma")
 
 
 def leaf(regulator: str, label: int) -> Node:
@@ -109,6 +109,8 @@ class Expander:
         if node.head == "mul":
             return sum(map(self.first_power, node.args))
         bound = self.valuation(node)
+        if node.head in ("symbol", "exp") or (self.regulator in node.symbols and node.head == "gamma" and self._form(node) == node):
+            return bound
         with_words = any(part.head in ("pfq", "hpl") for part in tree.walk(node))
         for extra in _RETRIES_WITH_WORDS if with_words else _RETRIES:
             found = self.series(node, bound + extra)
@@ -161,17 +163,39 @@ class Expander:
                 return self._leaves[node]
             case "add":
                 return arithmetic.add([self.series(arg, order) for arg in node.args])
-            case "mul":
-                return self._product(node.args, order)
+            case "mul" | "pow" | "exp" | "gamma":
+                return self._product(node, order)
             case "ratios":
                 return self._ratios(node, order)
         if node.head not in analytic.RULES:
             raise UnsupportedError(f"{node} cannot be expanded in {self.regulator}; take {self.regulator} out of it")
         return analytic.RULES[node.head](self, node, order)
 
-    def _product(self, factors: tuple[Node, ...], order: int) -> Series:
-        depth = order - sum(map(self.valuation, factors))
-        parts = [(self.series(f, self.valuation(f) + depth), self.valuation(f)) for f in factors]
+    def _factors(self, node: Node, n: int = 1) -> Iterator[tuple[Node, int]]:
+        """node^n as powers, with the poles of Gamma functions as factors of their own."""
+        if node.head == "gamma" and self.regulator in node.symbols and isinstance(form := self._form(node), Node):
+            node = form
+        if node.head == "mul":
+            for arg in node.args:
+                yield from self._factors(arg, n)
+        elif node.head == "pow" and (m := node.args[1].integer) and (m > 0 or n > 0) and self.regulator in node.symbols:
+            yield from self._factors(node.args[0], n * m)
+        else:
+            yield node, n
+
+    def _product(self, node: Node, order: int) -> Series:
+        exponentials, others = [], []
+        for factor, n in self._factors(node):
+            if factor.head in _EXPONENTIALS and self.regulator in factor.symbols:
+                exponentials.append((factor, n))
+            else:
+                others.append(factor**n)
+        if others == [node]:
+            return analytic.RULES[node.head](self, node, order)
+        depth = max(order - sum(map(self.valuation, others)), 0)
+        parts = [(self.series(f, self.valuation(f) + depth), self.valuation(f)) for f in others]
+        if exponentials:
+            parts.append((analytic.exponentials(self, exponentials, depth), 0))
         parts.sort(key=lambda pair: (len(pair[0].arguments), sum(map(len, pair[0].orders.values()))))
         product, reach = parts[0][0], parts[0][1] + depth
         for part, valuation in parts[1:]:

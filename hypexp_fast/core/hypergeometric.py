@@ -70,7 +70,7 @@ def _stops(values: Sequence[Coefficient]) -> list[int]:
 
 
 def is_finite_sum(node: Node, limits: Limits) -> bool:
-    return bool(_stops([exact(a, limits) for a in tree.pfq_parts(node)[0]]))
+    return bool(_stops([exact(a, limits) for a in tree.pfq_parts(node)[0] if not a.symbols]))
 
 
 def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Limits) -> Node | Polylogarithmic:

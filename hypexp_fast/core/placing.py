@@ -20,7 +20,7 @@ from hypexp_fast.base.powers import Names
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.hpl import alphabets, terms
 from hypexp_fast.hpl.align import alignment
-from hypexp_fast.hpl.alphabets import FOURTH_ROOTS, TAU, X, Y
+from hypexp_fast.hpl.alphabets import FOURTH_ROOTS, TAU, Alphabet, X, Y
 from hypexp_fast.hpl.arguments import Argument, plain_alphabet
 from hypexp_fast.hpl.terms import Listing, Terms, Words
 from hypexp_fast.hpl.words import NEGATED, TO_INTEGER, TO_PM, extract, map_letters
@@ -168,14 +168,17 @@ def at_argument(words: Words, argument: Argument, sides: Sides, limits: Limits, 
         return at_argument(map_letters(words, alphabets.lift("y", "tau")), argument, sides, limits, side)
     if not on_cut:
         return _settled(words, argument, sides, limits)
-    t = argument.t
-    if not alphabet.turn:  # t is on the unit circle
-        return _settled(words, Argument(plain_alphabet(alphabet.letters) or FOURTH_ROOTS, t), sides, limits)
-    sign = -1 if is_negative(t, sides) else 1 if is_negative(-t, sides) else 0
-    if not sign:
-        return Listing(argument, words)
-    words = dict(words.items()) if sign > 0 else map_letters(words, NEGATED)
-    return _inverted(words, t * sign, (side or -1) * alphabet.turn, sides, limits)
+    parts = [_off_cut(part, argument, side or -1, sides, limits) for part in _by_logarithm(words, alphabet)]
+    return _with_powers(parts, logarithm(1 - x, sides, limits, -side))
+
+
+def _off_cut(words: Words, argument: Argument, side: int, sides: Sides, limits: Limits) -> Terms:
+    t, turn = argument.t, argument.alphabet.turn
+    if not turn:  # t is on the unit circle
+        return place(words, t, sides, limits)
+    if is_negative(t, sides):
+        return place(map_letters(words, NEGATED), -t, sides, limits, side * turn)
+    return place(words, t, sides, limits, side * turn) if is_negative(-t, sides) else terms.in_argument(argument, words)
 
 
 def _settled(words: Words, argument: Argument, sides: Sides, limits: Limits) -> Terms:
@@ -203,15 +206,15 @@ def at_root_of_unity(words: Words, t: Coefficient) -> Terms:
     return terms.in_argument(Argument(plain_alphabet(_letters(words)) or FOURTH_ROOTS, t), words)
 
 
-def _without_logarithm(words: Words, argument: Argument, sides: Sides, limits: Limits) -> Terms:
-    """Take out the powers of log(1-x), the integral of the form o, by making that form a letter."""
-    image = (argument.alphabet.forms or {"o": {"1": 1} if "1" in argument.alphabet.letters else {}})["o"]
-    if not image or not words:
-        return terms.in_argument(argument, words)
+def _by_logarithm(words: Words, alphabet: Alphabet) -> list[Words]:
+    """The factor of each log(1-x)^n / n!. That logarithm integrates the form -o, which is made a letter for a while."""
+    image = alphabet.forms["o"] if alphabet.forms else {"1": 1}
     (pivot, factor), *others = image.items()
-    forward = {pivot: {pivot: fmpq(1, factor), **{a: fmpq(-n, factor) for a, n in others}}}
-    parts = extract(map_letters(words, forward) if others else words, pivot, leading=True)
-    if others:
-        parts = [map_letters(part, {pivot: image}) for part in parts]
-    log = terms.scale(logarithm(1 - argument.x, sides, limits), fmpq(-1, 1 if others else factor))
-    return _with_powers([terms.in_argument(argument, part) for part in parts], log)
+    forward = {pivot: {pivot: fmpq(-1, factor), **{a: fmpq(-n, factor) for a, n in others}}}
+    parts = extract(map_letters(words, forward), pivot, leading=True)
+    return [map_letters(part, {pivot: {a: -n for a, n in image.items()}}) for part in parts]
+
+
+def _without_logarithm(words: Words, argument: Argument, sides: Sides, limits: Limits) -> Terms:
+    parts = [terms.in_argument(argument, part) for part in _by_logarithm(words, argument.alphabet)]
+    return _with_powers(parts, logarithm(1 - argument.x, sides, limits)) if parts[1:] else parts[0]

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from math import log2
 
 from flint import fmpq
 
-from hypexp_fast.base.coefficient import ONE, Coefficient, Rational
+from hypexp_fast.base.coefficient import ONE, Coefficient, Rational, common_ring
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.align import alignment
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.terms import Terms
+
+_LARGE = 10**5
 
 
 class Series:
@@ -92,21 +95,31 @@ def multiply(a: Series, b: Series, limits: Limits, order: int | None = None) -> 
         limits.check("terms", sum(terms.product_size(a[i], b[j]) for i, j in pairs), "the predicted size of a product")
     else:
         limits.check("terms", sum(len(a[i]) * len(b[j]) for i, j in pairs) / 4, "the predicted size of a product")
+    limits.check("terms", sum([_monomials(a[i]) * _monomials(b[j]) for i, j in pairs]) / 20, "the predicted size of a product")
     gathered: dict[int, list[Terms]] = {}
     for i, j in pairs:
         gathered.setdefault(i + j, []).append(terms.multiply(a[i], b[j]))
     return Series({k: terms.add(values) for k, values in gathered.items()}, order)
 
 
+def _monomials(part: Terms) -> int:
+    """The length of the term without words."""
+    return len(part[()].num) if () in part else 0
+
+
 def _recurrence(small: Series, weight: Callable[[int, int], Coefficient | Rational], limits: Limits) -> Series:
     """The series f with f_0 = 1 and f_n = sum_k weight(k, n) small_k f_(n-k)."""
+    ring = common_ring([ONE, *[c for part in small.orders.values() for c in terms.coefficients_of(part)]])
+    small = small.map(lambda part: terms.map_coefficients(part, lambda c: c.into(ring)))
     found: dict[int, Terms] = {0: terms.constant(ONE)}
-    size = 0
+    sizes = [1.0]
     for n in range(1, small.order + 1):
         pairs = [(k, part, found[n - k]) for k, part in small.orders.items() if k <= n]
-        size += sum(terms.product_size(part, known) for _, part, known in pairs)
-        size += sum(len(part[()].num) * len(known[()].num) for _, part, known in pairs if () in part and () in known)
-        limits.check("terms", size, "the predicted size of a series")
+        size = sum(terms.product_size(part, known) + _monomials(part) * _monomials(known) / 10 for _, part, known in pairs)
+        sizes.append(sizes[-1] + size)
+        # Sizes grow at least like a power of the order, so one that is large already tells of those to come.
+        ahead = (sizes[n] / sizes[(n + 1) // 2]) ** log2(small.order / n) if sizes[n] > _LARGE else 1
+        limits.check("terms", sizes[n] * ahead, "the predicted size of a series")
         found[n] = terms.add(terms.multiply(terms.scale(part, weight(k, n)), known) for k, part, known in pairs)
     return Series(found, small.order)
 

@@ -45,13 +45,18 @@ class Automaton:
         self._words: dict[int, list[list[Word]]] = {0: [[()]]}
         self._scalars: dict[tuple[Ring, Factors], fmpq_mpoly] = {}
 
+    @property
+    def matrices(self) -> Mapping[str, Matrix]:
+        return {letter: matrix for (letter,), matrix in self._matrices}
+
     def _place(self, key: Hashable, value: Any, known: list[Any]) -> int:
         if key not in self._places:
             self._places[key] = len(known)
             known.append(value)
         return self._places[key]
 
-    def _split(self, vector: list[Any]) -> State:
+    def split(self, vector: list[Any]) -> State:
+        """A vector that is not zero, as a scalar times a primitive direction."""
         if not self.ring.atoms:
             number = gcd(*vector) if next(filter(None, vector)) > 0 else -gcd(*vector)
             direction = tuple([entry // number for entry in vector])
@@ -74,7 +79,7 @@ class Automaton:
                     if source[n]:
                         vector[j] += entry * source[n]
                 if any(vector):
-                    found.append((letter, *self._split(vector)))
+                    found.append((letter, *self.split(vector)))
             self._moves[direction] = found
         return self._moves[direction]
 

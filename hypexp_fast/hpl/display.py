@@ -22,7 +22,7 @@ from hypexp_fast.hpl.automaton import Generated
 from hypexp_fast.hpl.known import Product
 from hypexp_fast.hpl.lyndon import in_lyndon_words
 from hypexp_fast.hpl.spelling import Images, Spelling, spelling
-from hypexp_fast.hpl.terms import Key, Listing, Terms, Words, arguments_of, by_argument, ordered
+from hypexp_fast.hpl.terms import Key, Listing, Terms, Words, arguments_of, by_argument, coefficients_of, ordered
 from hypexp_fast.hpl.words import LETTERS, TO_INTEGER, TO_PM, Word, add_to, extract
 
 # A coefficient, and the functions that it multiplies: hpl, G, log, polylog or nielsen nodes, or whole powers of them.
@@ -95,7 +95,17 @@ def display(
         shown = _with_coefficients(shown, lambda ring: tree.PI in ring.position, _in_zetas)
     if letters is not None or style.letters is not _AS_HELD:
         shown = _with_coefficients(shown, _holds_words, lambda c: _respelled(c, style, readable, limits))
+    rings = {c.ring for c in coefficients_of(terms)}
+    for node in sorted({node for ring in rings for node in ring.atoms if node.head in tree.DISTRIBUTIONS}):
+        shown = _apart(shown, node)
     return shown
+
+
+def _apart(shown: Iterable[Shown], distribution: Node) -> Iterator[Shown]:
+    """With a distribution as a function of its own, and not over one denominator with the ordinary terms."""
+    for c, functions in shown:
+        for n, part in ({0: c} if distribution in c.denominator.atoms else c.powers_of(distribution)).items():
+            yield part, (*functions, distribution**n) if n else functions
 
 
 class _Writer:

@@ -64,6 +64,7 @@ def test_the_side_of_the_cut():
         (hx.hypexp_u, (-1, 1, 0), hx.HypExpError, "negative"),
         (hx.hypexp_u, (1, 1, 0.5), hx.HypExpError, "whole"),
         (hx.hypexp_u, (1000, 1, 0), hx.LimitError, "logarithms"),
+        (hx.hypexp_u, (30, 30, 0), hx.LimitError, "work"),
         (hx.hypexp_int, (0, 1, 1, 0, 2, 1), hx.UndefinedError, "u = 1"),
         (hx.hypexp_int, (0, 1, 1, 0, 2, "eps"), hx.HypExpError, "regulator"),
     ],

@@ -90,12 +90,14 @@ def test_the_derivative_of_a_2f1_is_a_2f1(halves):
         ("log(x)/sqrt(x*(1-x))", 0, 1, "-2*pi*log(2)"),
         ("-log(1-x)/x^2 - 1/x", 0, 1, "1"),
         ("(Li2(x) - pi^2/6)/(1-x)", 0, 1, "-2*zeta(3)"),
+        ("log(1+sqrt(1-x))", 0, 1, "1/2"),
+        ("log(m*x)", 0, 1, "log(m) - 1"),
         ("log(x)", -1, 0, "I*pi - 1"),
         ("log(1-x)/x", 0, "1/2", "log(2)^2/2 - pi^2/12"),
         ("Li2(z*x)/x", 0, 1, "Li3(z)"),
         ("log(1-x)/x", 1, "y", "pi^2/6 - Li2(y)"),
         ("Li2(x)/x", 0, "x", "Li3(x)"),
-        ("(log(1-x) - log(2))/(1+x) + 1/2", -1, "-1", "0"),
+        ("(log(1-x) - log(2))/(1+x)", -1, 1, "-pi^2/6"),
         ("log(x)", 0, "1-x", "(1-x)*(log(1-x) - 1)"),
     ],
 )
@@ -174,6 +176,19 @@ def test_eulers_integral_gives_the_2f1_at_a_symbol():
 def test_the_side_of_a_cut_reaches_the_integral(side, sign):
     for text, value in ("log(-x)", f"{sign}*I*pi - 1"), ("sqrt(-x)", f"{sign}*2*I/3"):
         assert plain(text, side={"x": side}).integrate("x", 0, 1) == plain(value)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("above", 1), ("below", -1)])
+def test_sides_outlive_the_integral(side, sign):
+    near = 1 + sign * 1e-20j
+    found = plain("Li2(z*x)/x", side=side).integrate("x", 0, 1)
+    assert number(found, {"z": 2}) == pytest.approx(complex(polylog(3, 2 * near)))
+    found = plain("log(z*x)", side={"x": side}).integrate("x", 0, 1)
+    assert number(found, {"z": -1}) == pytest.approx(complex(log(-near) - 1))
+    found = plain("log(x-1)", side={"x": side}).integrate("x", 1, "y")
+    assert number(found, {"y": "1/2"}) == pytest.approx(complex((1 - log(near / 2 - 1)) / 2))
+    with pytest.raises(hx.UnsupportedError, match="new symbol"):
+        plain("log(x-1)", side={"x": side}).integrate("x", 0, "1-y")
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import numpy as np
 from flint import acb
 
 from hypexp_fast.base.errors import HypExpError, UndefinedError
-from hypexp_fast.base.tree import Node
+from hypexp_fast.base.tree import ONE, Node
 from hypexp_fast.hpl.terms import Terms
 from hypexp_fast.numeric.arrays.floats import (
     Array,
@@ -57,7 +57,7 @@ class _Function:
             Functions(a, rows) if rows else None for a, rows in zip(separation.arguments, separation.rows)
         ]
         width = 4 * sum(map(len, separation.rows)) + sum(p.cofactor.size for order in self.orders for p in order)
-        self.chunk = min(max(_HELD // (width + 1), 256), 1 << 14)
+        self.chunk = min(max(_HELD // (width + 1), 256), 1 << 15)
 
     def __repr__(self) -> str:
         return f"<NumPy function of ({', '.join(self.symbols)}) with {len(self.orders)} orders>"
@@ -107,10 +107,10 @@ class _Function:
         for order in self.orders:
             total = None
             for cofactor, rows in order:
-                term = floats(cofactor)
-                for table, row in zip(tables, rows):
-                    if table and row is not None:
-                        term = times(term, Estimate(table.value[row], table.error[row]), floats.unit)
+                factors = [Estimate(t.value[n], t.error[n]) for t, n in zip(tables, rows) if t and n is not None]
+                term = factors.pop() if factors and cofactor == ONE else floats(cofactor)
+                for factor in factors:
+                    term = times(term, factor, floats.unit)
                 total = term if total is None else plus(total, term, floats.unit)
             value, error = total or (real(0), 0)
             size = abs(value)

@@ -21,6 +21,7 @@ from hypexp_fast.numeric.arrays.variables import coordinate
 from hypexp_fast.numeric.charts import CODES, Chart, residues
 
 _CHARTS = (Chart(), *[Chart(steps, root) for steps in (1, 2) for root in range(4)])
+_QUICK = 0.3  # points nearer to 0 need half as many terms, so they are summed apart
 
 
 class Functions:
@@ -45,8 +46,9 @@ class Functions:
         if np.iscomplexobj(t):
             root = np.where(abs(t.real) >= abs(t.imag), root, (t.imag < 0).view(np.uint8) * np.uint8(2) + np.uint8(1))
         labels = (root + (size >= 1.93).view(np.uint8) * np.uint8(4) + np.uint8(1)) * (size > 0.52)
+        labels += (size < _QUICK).view(np.uint8) * np.uint8(len(_CHARTS))
         for label, places in groups(labels):
-            chart = _CHARTS[label]
+            chart = _CHARTS[label % len(_CHARTS)]
             if chart.steps:
                 there = floats.taking(places)
                 u, error = there(self._coordinate(chart))

@@ -125,10 +125,16 @@ class Separation:
         for index, value in tensor.items():
             cofactors.setdefault(index[:-1], {})[index[-1]] = value
         back = {variable.data: argument.tree for variable, argument in zip(self.variables, self.arguments)}
-        return [
-            Product(tree.substitute(fraction(ring, ring.context.from_dict(poly), below).factored_tree, back), rows)
-            for rows, poly in cofactors.items()
-        ]
+        trees = {rows: fraction(ring, ring.context.from_dict(p), below).factored_tree for rows, p in cofactors.items()}
+        return [self._product(tree.substitute(cofactor, back), rows) for rows, cofactor in trees.items()]
+
+    def _product(self, cofactor: Node, rows: tuple[int | None, ...]) -> Product:
+        """With one argument each row is used once, so a number can move into it."""
+        if cofactor.head != "number" or len(rows) > 1 or rows[0] is None:
+            return Product(cofactor, rows)
+        numerators, denominator = self.rows[0][rows[0]]
+        self.rows[0][rows[0]] = Row({key: poly * cofactor.data for key, poly in numerators.items()}, denominator)
+        return Product(tree.ONE, rows)
 
     def _monomials(self, ring: Ring, poly: fmpq_mpoly) -> Iterator[tuple[Node, list[int], tuple[int, ...], fmpq]]:
         """(constant, the power of each variable, the other exponents, number) for each term."""

@@ -1,0 +1,31 @@
+"""Timing that the benchmarks share."""
+
+import subprocess
+import sys
+import time
+
+
+def process_seconds(*arguments, runs=5):
+    """The best wall time of a fresh Python process."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def over_importing_flint(*arguments, runs=5):
+    """A fresh Python process, in units of `python -c "import flint"`."""
+    return process_seconds(*arguments, runs=runs) / process_seconds("-c", "import flint")
+
+
+def seconds(work, runs=3):
+    """The best processor time of a call. Freeing its result is not timed."""
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+        del result
+    return min(times)

@@ -1,0 +1,151 @@
+"""Whole expressions: identities that must cancel exactly, truncated input, and what has no series."""
+
+import random
+
+import pytest
+
+import hypexp_fast as hx
+
+TYPES = [("1", "1", "2"), ("1/2", "1", "3/2"), ("1", "1", "3/2"), ("1/2", "1", "2"), ("1/2", "3/2", "1/2")]
+
+
+@pytest.mark.parametrize("x", ["x", "1/3", "-2", "3", "2+I", "s/t", "-s/t", "1+s/t", "-(1-z)^2/(4*z)"])
+@pytest.mark.parametrize("finite", TYPES)
+def test_eulers_transformation_gives_exactly_zero(finite, x):
+    a, b, c = (f"({f} + {slope}*eps)" for f, slope in zip(finite, (1, -2, 3)))
+    text = f"2F1({a}, {b}; {c}; {x}) - (1 - ({x}))^({c}-{a}-{b}) * 2F1({c}-{a}, {c}-{b}; {c}; {x})"
+    assert hx.expand(text, 3, positive=["s", "t"]) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "same"),
+    [
+        ("gamma(eps)*gamma(1-eps)", "pi/sin(pi*eps)"),
+        ("gamma(eps)*gamma(1/2+eps)", "2^(1-2*eps)*sqrt(pi)*gamma(2*eps)"),
+        ("polygamma(0, 1-eps) - polygamma(0, eps)", "pi*cot(pi*eps)"),
+        ("polygamma(1, -2+eps) + polygamma(1, 3-eps)", "pi^2/sin(pi*eps)^2"),
+        ("exp(loggamma(3+eps))", "gamma(3+eps)"),
+        ("Beta[x, eps, 1]", "x^eps/eps"),
+        ("Pochhammer[eps, 3]", "Binomial[eps+2, 3]*6"),
+        ("1F0(a*eps;; x)", "exp(-a*eps*log(1-x))"),
+        ("2F1(eps, -eps; 1/2; 1/4)", "cos(pi*eps/3)"),
+        ("2F1(eps, 1/2+eps; 1/2; 1/9)", "((4/3)^(-2*eps) + (2/3)^(-2*eps))/2"),
+        ("Hypergeometric2F1Regularized[1, eps, -2, x]", "eps*(1+eps)*(2+eps)*x^3*(1-x)^(-3-eps)"),
+        ("2F1(-3, a+eps; c; 1)", "Pochhammer[c-a-eps, 3]/Pochhammer[c, 3]"),
+        ("0F0(;; eps*x)", "cosh(eps*x) + sinh(eps*x)"),
+        ("Li2(eps)", "eps + eps^2/4 + eps^3/9"),
+        ("Li2(x*exp(eps))", "Li2(x) - eps*log(1-x) + eps^2*x/(1-x)/2 + eps^3*x/(1-x)^2/6"),
+        ("HPL[{0}, x]*HPL[{1}, x]", "HPL[{0,1}, x] + HPL[{1,0}, x]"),
+        ("(x^eps - 1)/eps - log(x)", "eps*HPL[{0,0},x] + eps^2*log(x)^3/6 + eps^3*log(x)^4/24"),
+        ("(4*x)^eps", "4^eps*x^eps"),
+        ("eps^2/(1 - cos(eps))", "2 + eps^2/6"),
+    ],
+)
+def test_identities(text, same):
+    assert hx.expand(text, 3) == hx.expand(same, 3)
+
+
+def test_logarithms_split_only_over_positive_symbols():
+    text = "(s*t)^eps - s^eps*t^eps + sqrt(m^2) - m"
+    assert hx.expand(text, 2) != 0
+    assert hx.expand(text, 2, positive=["s", "m"]) == 0
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_expressions_against_the_numerical_route(seed):
+    rng = random.Random(seed)
+
+    def linear(half=True):
+        return f"({rng.randint(-2, 3)}{'+1/2' * (half and rng.random() < 0.3)} + {rng.choice((1, -1, 2, 3))}*eps)"
+
+    def factor():
+        x = rng.choice(["x", "1-x", "-x", "x/(x-1)", "1/4", "2"])
+        return rng.choice(
+            [
+                f"gamma{linear()}^{rng.choice((1, -1, 2))}",
+                f"({x})^{linear()}",
+                f"2F1({linear(False)}, {linear()}; {linear()}; {x})",
+                f"polygamma({rng.randint(0, 1)}, {linear()})",
+                f"1/sin(pi*{linear()})",
+                f"HPL[{{{rng.randint(-2, 2)}, {rng.randint(-1, 1)}}}, {x}]",
+            ]
+        )
+
+    text = " + ".join("*".join(factor() for _ in range(3)) for _ in range(2))
+    at, side = {"x": rng.choice(["3/10", "7/3", "-5/4", "1/2+2*I"])}, {"x": rng.choice(["above", "below"])}
+    got, want = hx.expand(text, 0).evaluate(at, side=side), hx.expand_numeric(text, 0, at, side=side)
+    for k in {*got, *want}:
+        assert abs(got.get(k, 0) - want.get(k, 0)) < 1e-25 * (1 + abs(want.get(k, 0))), (text, at, side)
+
+
+@pytest.mark.parametrize(
+    ("text", "order"),
+    [
+        ("1 + eps + O(eps^2)", 1),
+        ("(1 + eps + O[eps]^3)*gamma(eps)", 1),
+        ("gamma(eps + O(eps^3))", 0),
+        ("1/(eps^2 + O(eps^4))", -1),
+        ("(eps + O(eps^2))^3", 3),
+        ("SeriesData[eps, 0, {1, 2, 3}, -1, 2, 1]*eps^9", 5),
+    ],
+)
+def test_truncated_input_bounds_the_order(text, order):
+    assert hx.expand(text, 5).order == order
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "exp(1/eps)",
+        "log(eps)",
+        "eps^eps",
+        "sqrt(eps^2)",
+        "gamma(1/eps)",
+        "gamma(0)",
+        "Li2(1-eps)",
+        "HPL[{1,0,1}, 1]",
+        "1/(sin(eps)^2 + cos(eps)^2 - 1)",
+        "1/(gamma(1/3)*gamma(2/3) - 2*pi/sqrt(3))",
+        "1/(log(4*x) - log(x) - 2*log(2))",
+        "1/O(eps^2)",
+    ],
+)
+def test_what_has_no_laurent_series_is_refused(text):
+    with pytest.raises(hx.UndefinedError):
+        hx.expand(text, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("2F1(1/2, 1/2+eps; 1; x)", "elliptic.*expand_numeric"),
+        ("2F1(1/3, eps; 1; x)", "1/3.*half-integer.*expand_numeric"),
+        ("2F1(1, eps^2; 2; x)", "not linear"),
+        ("1F1(eps; 1; x)", "confluent"),
+        ("2F1(1, 2-d/2; d/2; x)", "eps=.*subs="),
+        ("1/2F1(1, 1+eps; 3/2; x)", "divisor"),
+    ],
+)
+def test_refusals_name_the_reason(text, reason):
+    with pytest.raises(hx.UnsupportedError, match=reason):
+        hx.expand(text, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "within", "past"),
+    [
+        ("order", 100, ("2F1(1, 1+eps; 3/2; x)", 100), ("2F1(1, 1+eps; 3/2; x)", 101)),
+        ("order", 100, ("eps^-100", 0), ("eps^-101", 0)),
+        ("shifts", 500, ("2F1(500+eps, eps; 1; x)", 1), ("2F1(501+eps, eps; 1; x)", 1)),
+        ("shifts", 500, ("2F1(-500, 1; 3; x)", 0), ("2F1(-501, 1; 3; x)", 0)),
+        ("parameters", 30, *[(f"hyper([{'eps,' * n}eps], [{'1,' * (n - 1)}1], x)", 31) for n in (29, 30)]),
+        ("nesting", 100, *[("sin(" * n + "x" + ")" * n, 0) for n in (99, 101)]),
+        ("digits", 10_000, ("10^9999*eps", 1), ("10^10100*eps", 1)),
+        ("terms", 10**7, *[("2F1(eps, 2*eps; 1+5*eps; x)", n) for n in (23, 24)]),
+    ],
+)
+def test_each_limit_from_both_sides(name, value, within, past):
+    assert hx.expand(*within).order == within[1]
+    with pytest.raises(hx.LimitError, match=f"{name}={value}"):
+        hx.expand(*past)
+    assert hx.expand(*past, limits=hx.Limits(**{name: 2 * value})).order == past[1]
