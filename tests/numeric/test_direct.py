@@ -80,6 +80,17 @@ def test_expressions_against_mpmath(text, function, cauchy, agree):
     agree(direct(text, 1), cauchy(function, -3, 1))
 
 
+@pytest.mark.parametrize("order", [-1, 0, 2])
+@pytest.mark.parametrize(("text", "power"), [("0", 0), ("eps", 1), ("eps^3", 3)])
+@pytest.mark.parametrize(
+    ("name", "function"),
+    [("polygamma(1, ", lambda z: mp.psi(1, z)), ("zeta(", mp.zeta), ("loggamma(", mp.loggamma), ("sin(", mp.sin)],
+)
+def test_an_argument_that_is_constant_as_far_as_it_is_needed(name, function, text, power, order, cauchy, agree):
+    wanted = cauchy(lambda e: function(mp.mpf(5) / 2 + (e**power if power else 0)) / e, -1, order)
+    agree(direct(f"{name}5/2+{text})/eps", order), wanted)
+
+
 @pytest.mark.parametrize("x", ["1-10^(-30)", "1+10^(-30)", "-10^300", "5", "(3+4*I)/5", "-1", "10^(-300)"])
 def test_exponents_that_differ_by_integers_for_all_eps(x):
     """3F2(1, 1, 1; 2, 2; x) = Li2(x)/x."""

@@ -135,7 +135,8 @@ def _polygamma(trees: Subtrees, order: int, z: Laurent) -> Laurent:
     taylor = acb_series([z[0] + steps, 1], prec=z.end + order + 1).lgamma()
     for _ in range(order + 1):
         taylor = taylor.derivative()
-    total = Laurent(taylor(acb_series([0, *z.series.coeffs()[1:]], prec=z.end)))
+    change = acb_series([0, *z.series.coeffs()[1:]], prec=z.end)
+    total = Laurent(taylor(change)) if len(change) else Laurent.of([taylor[0]], z.end)  # FLINT composes with no zero
     for k in range(steps):
         total -= (z + k).stripped() ** -(order + 1) * acb((-1) ** order * factorial(order))
     return total
