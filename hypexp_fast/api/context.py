@@ -78,7 +78,7 @@ class Context(NamedTuple):
         return self._replace(sides=sides_after(self.sides, name, point))
 
     def integrated(self, name: str, a: Coefficient, b: Coefficient, others: Collection[str]) -> Context:
-        """After a definite integral of a function of `name` and `others`. Its arguments are remembered along the path."""
+        """After a definite integral of a function of `name` and `others`, with its arguments along the path."""
         sides, moving = self.sides, dict(self.sides.moving)
         for end in (a, b) if name in moving else ():  # the bounds move with the variable
             bound = end.tree.data if end.tree.head == "symbol" else None
@@ -86,7 +86,8 @@ class Context(NamedTuple):
                 moving[bound] = moving[name]
             elif end.symbols and moving.get(bound or "") != moving[name]:
                 raise UnsupportedError(
-                    f"{name} has a side, which the bound {end} cannot take over; integrate to a new symbol, then use subs"
+                    f"{name} has a side, which the bound {end} cannot take over; "
+                    "integrate to a new symbol, then use subs"
                 )
         sources, watched = set(), set()
         for point in a, (3 * a + b) / 4, (a + 3 * b) / 4, b:

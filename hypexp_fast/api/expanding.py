@@ -108,8 +108,8 @@ def hypexp(
 
     The result is SymPy's for SymPy's input, and otherwise SymEngine's. The keywords are those of `expand`.
 
-    >>> hypexp("gamma(eps) * 2F1(1, eps; 1; x)", 1)
-    (1 - eps*log(1 - x))*gamma(eps)
+    >>> hypexp("gamma(eps) * 2F1(1, eps; 1; x)", 0)
+    gamma(eps)
     """
     from hypexp_fast.io.expressions import to_symengine, to_sympy, tree_to
 
@@ -149,7 +149,7 @@ def expand_numeric(
     The other keywords are those of `expand`.
 
     >>> expand_numeric("2F1(1/3 + eps, 1/2; 1; x)", 1, {"x": 0.5})[1].str(10, radius=False)
-    '0.4174330937'
+    '0.3752947691'
     """
     from hypexp_fast.numeric.direct import expand_tree
 

@@ -32,7 +32,7 @@ class Expansion:
     >>> from hypexp_fast import expand
     >>> s = expand("2F1(eps, eps; 1; x)", 2)
     >>> print((s - 1) / "eps^2")
-    polylog(2, x)
+    Li2(x)
     + O(eps)
     """
 

@@ -63,12 +63,12 @@ def hypexp_int(
     if context.regulator in request.tree.symbols:
         raise HypExpError(f"z = {request.tree} holds the regulator {context.regulator}; give an argument without it")
     if exact(lower(request.tree, None, context.limits), context.limits) != 1:
-        return _euler((p, 0, -r), (n, m, k), request.tree, context) * (-1) ** r
+        return _euler((p, 0, -r), (n, m, k), request.tree, context) * (-1 if r % 2 else 1)
     if n < r:
         raise UndefinedError(
             f"for z = 1, chi2 = {n} and chi5 = {r} the integral diverges at the end point u = 1; keep chi2 >= chi5"
         )
-    return _euler((p, -r, 0), (n, m + k, 0), tree.ZERO, context) * (-1) ** r
+    return _euler((p, -r, 0), (n, m + k, 0), tree.ZERO, context) * (-1 if r % 2 else 1)
 
 
 def _natural(value: object, name: str) -> int:

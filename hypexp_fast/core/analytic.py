@@ -105,7 +105,7 @@ def _whole_power(expander: Expander, base: Node, n: int, order: int) -> Series:
 
 
 def exponentials(expander: Expander, factors: Sequence[tuple[Node, int]], order: int) -> Series:
-    """A product of whole powers of exp and of Gamma off its poles. Their logarithms are added, so much cancels early."""
+    """A product of whole powers of exp and of Gamma off its poles. Their logarithms add, so much cancels early."""
     front, exponents, limits = ONE, [], expander.limits
     for node, n in factors:
         start, small = _split(expander, node, order)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, rational
+from hypexp_fast.base.coefficient import ZERO, Coefficient, atom, rational
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits

@@ -19,7 +19,13 @@ class Entries:
     """All numerators stand over one denominator, so a coefficient costs a dot product and one cancellation."""
 
     def __init__(
-        self, operator: Operator, row: Row, automaton: Automaton, alphabet: Alphabet, x: Coefficient, roots: Roots | None
+        self,
+        operator: Operator,
+        row: Row,
+        automaton: Automaton,
+        alphabet: Alphabet,
+        x: Coefficient,
+        roots: Roots | None,
     ) -> None:
         system = operator.system
         self._operator, self._automaton = operator, automaton
@@ -51,8 +57,9 @@ class Entries:
         lifted = {twist: c.num * (den if c.den is None else den / c.den) for twist, c in factors.items()}
         self._numerators: dict[int, dict[int, fmpq_mpoly]] = {}
         for n, entries in enumerate(row.entries):
-            for j, c in entries.items():
-                self._numerators.setdefault(n - system.distances[j], {})[j] = self._placed(c) * lifted[system.twists[j]]
+            for j, poly in entries.items():
+                numerator = self._placed(poly) * lifted[system.twists[j]]
+                self._numerators.setdefault(n - system.distances[j], {})[j] = numerator
         self._known: dict[int, dict[int, Coefficient | None]] = {}
 
     def _placed(self, poly: fmpq_mpoly) -> fmpq_mpoly:

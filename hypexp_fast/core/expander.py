@@ -109,7 +109,9 @@ class Expander:
         if node.head == "mul":
             return sum(map(self.first_power, node.args))
         bound = self.valuation(node)
-        if node.head in ("symbol", "exp") or (self.regulator in node.symbols and node.head == "gamma" and self._form(node) == node):
+        if node.head in ("symbol", "exp") or (
+            self.regulator in node.symbols and node.head == "gamma" and self._form(node) == node
+        ):
             return bound
         with_words = any(part.head in ("pfq", "hpl") for part in tree.walk(node))
         for extra in _RETRIES_WITH_WORDS if with_words else _RETRIES:

@@ -95,7 +95,9 @@ def multiply(a: Series, b: Series, limits: Limits, order: int | None = None) -> 
         limits.check("terms", sum(terms.product_size(a[i], b[j]) for i, j in pairs), "the predicted size of a product")
     else:
         limits.check("terms", sum(len(a[i]) * len(b[j]) for i, j in pairs) / 4, "the predicted size of a product")
-    limits.check("terms", sum([_monomials(a[i]) * _monomials(b[j]) for i, j in pairs]) / 20, "the predicted size of a product")
+    limits.check(
+        "terms", sum([_monomials(a[i]) * _monomials(b[j]) for i, j in pairs]) / 20, "the predicted size of a product"
+    )
     gathered: dict[int, list[Terms]] = {}
     for i, j in pairs:
         gathered.setdefault(i + j, []).append(terms.multiply(a[i], b[j]))
@@ -115,7 +117,9 @@ def _recurrence(small: Series, weight: Callable[[int, int], Coefficient | Ration
     sizes = [1.0]
     for n in range(1, small.order + 1):
         pairs = [(k, part, found[n - k]) for k, part in small.orders.items() if k <= n]
-        size = sum(terms.product_size(part, known) + _monomials(part) * _monomials(known) / 10 for _, part, known in pairs)
+        size = sum(
+            terms.product_size(part, known) + _monomials(part) * _monomials(known) / 10 for _, part, known in pairs
+        )
         sizes.append(sizes[-1] + size)
         # Sizes grow at least like a power of the order, so one that is large already tells of those to come.
         ahead = (sizes[n] / sizes[(n + 1) // 2]) ** log2(small.order / n) if sizes[n] > _LARGE else 1

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cache, reduce
 
-from flint import fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ONE, Coefficient, atom, common_ring, fraction
+from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, common_ring, fraction
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.powers import whole_power
@@ -151,12 +151,27 @@ def _by_limits(series: Series, values: Values, sides: Sides, limits: Limits) -> 
             found.append(towards(part, name, sides.substituted(rest)))
     if found:
         after = sides.substituted(values)
+        try:
+            found += [_along_a_line(series, values, sides, limits)] if len(values) > 1 else []
+        except (UnclearSide, UnsupportedError):
+            pass  # the axes must do
+        except UndefinedError:
+            return None
         return found[0] if all(_vanishes(add([found[0], f.scale(-1)]), after, limits) for f in found[1:]) else None
     for name in others:
         if _attempt(series, {name: values[name]}, sides, limits) is None:
             after = sides.substituted({name: values[name]})
             return substitute(towards(series, name, sides), others[name], after, limits)
     return None
+
+
+def _along_a_line(series: Series, values: Values, sides: Sides, limits: Limits) -> Series:
+    """The limit with all symbols moving at once. Along the axes, x/y or x y/(x^2 + y^2) would pass for 0."""
+    from hypexp_fast.core.local import limit
+
+    step = tree.symbol("the step")
+    line = {name: values[name] + step * fmpq(2 * n + 3, 7) for n, name in enumerate(sorted(values))}
+    return limit(_direct(series, line, {}, sides, limits), step.data, ZERO, sides.substituted(line), limits)
 
 
 def _vanishes(series: Series, sides: Sides, limits: Limits) -> bool:

@@ -31,6 +31,8 @@ class Argument:
             self.tree, self._t, self.roots = x.factored_tree, x, None
         else:
             self.tree = alphabet.variable(x.factored_tree, roots[0].factored_tree, roots[1].factored_tree)
+            if self.tree.head == "mul" and roots[1].tree.head == "mul":
+                self.tree = tree.mul(*[tree.power(base, n) for base, n in _exponents(self.tree).items() if n])
             cancels = not x.symbols or set(roots[1].atoms) <= set(roots[0].atoms)
             if cancels and self.t.tree.size <= self.tree.size:
                 self.tree = self.t.tree
@@ -56,9 +58,22 @@ class Argument:
         return f"{self.alphabet.name} at {self.tree}"
 
 
+def _exponents(node: Node, n: int = 1) -> dict[Node, int]:
+    """The factors of node^n, with whole powers of products opened."""
+    if node.head == "pow" and (whole := node.args[1].integer) is not None:
+        return _exponents(node.args[0], n * whole)
+    if node.head != "mul":
+        return {node: n}
+    found: dict[Node, int] = {}
+    for factor in node.args:
+        for base, exponent in _exponents(factor, n).items():
+            found[base] = found.get(base, 0) + exponent
+    return found
+
+
 def roots_of(x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Roots:
     """A square root of x, with squares taken out, and the root of 1-x; `side` is that of an x on its cut."""
-    if x.tree.head == "symbol" and x.tree.data not in positive and not side:  # by far the commonest, so spare the search
+    if x.tree.head == "symbol" and x.tree.data not in positive and not side:  # the commonest, so spare the search
         return radical(x, 2), radical(1 - x, 2)
     half = rational(tree.HALF.data)
     square = prod((p ** int(n / 2) for p, n in x.factors()[1] if abs(n) > 1), start=ONE) if x else ONE

@@ -10,7 +10,7 @@ from math import factorial
 from typing import NamedTuple
 
 from hypexp_fast.base import gammas, tree
-from hypexp_fast.base.coefficient import ONE, PI, Coefficient, atom, total
+from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient, atom, total
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.ring import Ring
@@ -29,6 +29,7 @@ from hypexp_fast.hpl.words import LETTERS, TO_INTEGER, TO_PM, Word, add_to, extr
 Shown = tuple[Coefficient, tuple[Node, ...]]
 Polynomial = Mapping[Product, Coefficient]
 _AS_HELD: Images = {}
+_BRIEF, _ANY_LENGTH = 3, 10**9  # products in the formula of one word
 
 
 class _Form(NamedTuple):
@@ -39,6 +40,8 @@ class _Form(NamedTuple):
     # writes a sum of words as a polynomial in words
     split: Callable[[Words, Limits], Mapping[tuple[Word, ...], Coefficient]] | None = None
     zetas: bool = False
+    # whether words stay as they are where their formulas would be much longer
+    brief: bool = False
 
 
 def _has_formula(word: Word) -> bool:
@@ -60,7 +63,7 @@ def _logarithms_extracted(words: Words, limits: Limits) -> dict[tuple[Word, ...]
 
 _FORMS: Mapping[str | None, _Form] = {
     None: _Form(),
-    "readable": _Form(named=_has_short_formula),
+    "readable": _Form(named=_has_short_formula, brief=True),
     "known": _Form(named=_has_formula),
     "integer": _Form(TO_INTEGER),
     "pm": _Form(TO_PM),
@@ -131,10 +134,16 @@ class _Writer:
 
     def polynomial(self, words: Words) -> Polynomial:
         """A sum of words, in which the empty one may occur."""
+        named = self._written(words, _ANY_LENGTH)
+        if self.form.brief and len(named) > 2 * len(words):
+            return min(named, self._written(words, _BRIEF), key=len)
+        return named
+
+    def _written(self, words: Words, longest: int) -> Polynomial:
         result: dict[Product, Coefficient] = {}
         left = {}
         for word, c in words.items():
-            if word and (formula := self._formula(word)):
+            if word and (formula := self._formula(word)) and len(formula) <= longest:
                 for product, factor in formula.items():
                     add_to(result, product, c * factor)
             else:
@@ -179,7 +188,7 @@ class _Writer:
 
     def _function(self, word: Word) -> tuple[Product, Coefficient | int]:
         if word[0] in self.logarithms and word.count(word[0]) == len(word):
-            return next(iter((_known_at(word, self.spelling.argument) or {}).items()))
+            return next(iter((_known_at(word, self.spelling.argument) or {(): ZERO}).items()))
         sign, node = self.spelling.function(word)
         return ((node, 1),), sign
 
@@ -234,7 +243,10 @@ def _known_at(word: Word, argument: Argument) -> Polynomial | None:
         product: Product = ()
         for node, n in generic:
             sign, function = _function_at(node, argument)
-            product, c = _times(product, ((function, n),)), c * sign**n
+            if function.head == "log" and function.args[0].head == "number":
+                c *= (exact(function) * sign) ** n
+            else:
+                product, c = _times(product, ((function, n),)), c * sign**n
         add_to(result, product, c)
     return result
 

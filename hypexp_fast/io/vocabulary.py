@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from math import log10
 from typing import NamedTuple
 
 from flint import fmpq
@@ -81,9 +82,9 @@ Builder = Callable[[Call], Node | None]  # None: not this function, but someone'
 def checked_power(base: Node, exponent: Node, limits: Limits) -> Node:
     """base^exponent, unless that is a number past the limit."""
     if exponent.head == "number":
-        if base.head == "number" and (bits := base.data.height_bits()) > 1:
-            count = int(abs(exponent.data).floor())
-            limits.check("digits", count * (bits - 1) * 3 // 10, "the number of digits of a power")
+        if base.head == "number" and (height := max(abs(base.data.p), base.data.q)) > 1:
+            count = min(int(abs(exponent.data).floor()), 10**300)
+            limits.check("digits", count * log10(int(height)), "the number of digits of a power")
         elif base.head == "order" and exponent.integer is not None:
             return Node("order", base.args, base.data * exponent.integer)
     return call("exp", exponent) if base is CONSTANTS["E"] else tree.power(base, exponent)

@@ -118,7 +118,9 @@ def test_subs():
         ("2F1(eps, 1; 1+3*eps; s/t)", {"s": "t"}, "commute"),
         ("2F1(eps, 1; 1+3*eps; s/t)", {"s": 0, "t": 0}, "singular"),
         ("2F1(1, 1; b*eps; x)", {"b": 0}, "diverges"),
-        ("x/y", {"x": 0, "y": 0}, "diverges"),
+        ("x/y", {"x": 0, "y": 0}, "vanishes"),
+        ("x*y/(x^2+y^2)", {"x": 0, "y": 0}, "vanishes"),
+        ("log(x)/(y-1)", {"x": 1, "y": 1}, "vanishes"),
         ("(x+y-3)/(x-y+1)", {"x": 1, "y": 2}, "vanishes"),
         ("gamma(eps)/(a-1)", {"a": "1+eps"}, "regulator"),
         ("gamma(eps)", {"eps": "1/100"}, "regulator"),
@@ -162,7 +164,10 @@ def test_a_symbol_keeps_its_side_when_it_gets_a_value():
     text, side = "(-s)^eps * 2F1(1, eps; 2; 1/s)", {"s": "above"}
     for value in "3", "1/3":
         want = hx.expand_numeric(text, 2, {"s": f"{value} + I/10^40"})
-        for series in hx.expand(text, 2, side=side, subs={"s": value}), hx.expand(text, 2, side=side).subs({"s": value}):
+        for series in (
+            hx.expand(text, 2, side=side, subs={"s": value}),
+            hx.expand(text, 2, side=side).subs({"s": value}),
+        ):
             assert all(abs(ball - want[k]) < 1e-25 for k, ball in series.evaluate().items())
 
 

@@ -73,7 +73,10 @@ def test_eval(run, parameters):
 
 
 def test_eval_at_one_expands_there(run):
-    assert run("eval", "2F1(eps, 1; 1+3*eps; x)", "-n", "0", "--at", "x=1", "--digits", "3").split() == ["eps^0", "1.50"]
+    assert run("eval", "2F1(eps, 1; 1+3*eps; x)", "-n", "0", "--at", "x=1", "--digits", "3").split() == [
+        "eps^0",
+        "1.50",
+    ]
 
 
 def test_check(run, monkeypatch):

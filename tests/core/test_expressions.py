@@ -140,8 +140,8 @@ def test_refusals_name_the_reason(text, reason):
         ("shifts", 500, ("2F1(-500, 1; 3; x)", 0), ("2F1(-501, 1; 3; x)", 0)),
         ("parameters", 30, *[(f"hyper([{'eps,' * n}eps], [{'1,' * (n - 1)}1], x)", 31) for n in (29, 30)]),
         ("nesting", 100, *[("sin(" * n + "x" + ")" * n, 0) for n in (99, 101)]),
-        ("digits", 10_000, ("10^9999*eps", 1), ("10^10100*eps", 1)),
-        ("terms", 10**7, *[("2F1(eps, 2*eps; 1+5*eps; x)", n) for n in (23, 24)]),
+        ("digits", 10_000, ("10^9999*eps", 1), ("10^10001*eps", 1)),
+        ("terms", 10**7, *[("2F1(eps, 2*eps; 1+5*eps; x)", n) for n in (22, 23)]),
     ],
 )
 def test_each_limit_from_both_sides(name, value, within, past):
