@@ -1,0 +1,188 @@
+"""From the body of a file to a record. Nothing in the file is trusted, and nothing in it is executed."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Sequence
+from math import inf, prod
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly
+
+from hypexp_fast.base.coefficient import Coefficient, fraction
+from hypexp_fast.base.errors import HypExpError, LimitError, ParseError, UnsupportedError
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.core.series import Series
+from hypexp_fast.hpl.alphabets import BY_NAME
+from hypexp_fast.hpl.arguments import Argument
+from hypexp_fast.hpl.automaton import Automaton, Generated, Vector
+from hypexp_fast.hpl.display import FORMS
+from hypexp_fast.hpl.terms import Key, Listing, Terms
+from hypexp_fast.hpl.words import LETTERS, Word
+from hypexp_fast.io.storage.record import Record, UnknownName, items, one_of, pick, require, typed, whole
+from hypexp_fast.io.storage.symbols import read_symbols
+from hypexp_fast.io.storage.trees import read_index, read_sign, read_tree, read_word
+from hypexp_fast.io.storage.values import Generators, Values
+from hypexp_fast.numeric.point import Sides, Source
+
+_SOURCES = ("pfq", "hpl", "hpl-1", "hpl0", "log")
+_WORK_A_BYTE = 50
+_WORK_A_STEP = 10  # of an automaton, in terms
+_WORDS_A_TERM = 1000  # words that are only counted cost nothing, so a file may stand for many more than the limit
+
+
+def read(body: bytes, origin: str, limits: Limits | None) -> Record:
+    """`limits` bound the work beyond what the length of the file explains; None is for bytes that we wrote just now."""
+    try:
+        return _Reader(origin, limits, len(body)).record(typed(json.loads(body), dict))
+    except LimitError:
+        raise
+    except RecursionError:
+        raise LimitError(f"{origin} is nested too deeply for Python's stack; it may be damaged") from None
+    except UnknownName as error:
+        raise UnsupportedError(
+            f"{origin} uses the name {error}, so it is damaged or comes from a newer release; upgrade hypexp-fast"
+        ) from None
+    except (HypExpError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]
+        raise ParseError(f"{origin} is damaged ({reason}); write it again with Expansion.save") from None
+
+
+class _Reader:
+    def __init__(self, origin: str, limits: Limits | None, length: int) -> None:
+        self.origin, self.limits = origin, limits
+        self.work = -float(_WORK_A_BYTE * length)
+        self.words: dict[str, Word] = {}
+        self.counted: dict[Automaton, int] = {}
+
+    def spend(self, terms: float) -> None:
+        if self.limits is not None:
+            self.work += terms
+            self.limits.check("terms", self.work, f"the predicted work of loading {self.origin}, in terms,")
+
+    def record(self, body: dict[str, Any]) -> Record:
+        self.values = Values(body["values"], self.spend)
+        self.arguments = [self.argument(*items(entry)) for entry in items(body["arguments"])]
+        self.automata = [self.automaton(typed(entry, dict)) for entry in items(body["automata"])]
+        # The parts are known not to vanish, and the constructor would list some of them to find that out.
+        series, last = Series({}, read_index(body["order"])), -inf
+        for entry in items(body["powers"]):
+            last = power = whole(typed(entry, dict)["power"], last + 1, series.order)
+            series.orders[power] = self.listed(entry["terms"]) if "terms" in entry else self.generated(entry)
+        sides = Sides(
+            whole(body["side"], -1, 1),
+            tuple([(typed(name, str), read_sign(sign)) for name, sign in map(items, items(body["moving"]))]),
+            frozenset([typed(name, str) for name in items(body["positive"])]),
+            frozenset([_source(*items(entry)) for entry in items(body["sources"])]),
+        )
+        return Record(
+            series,
+            typed(body["regulator"], str),
+            sides,
+            Limits(**{name: n for name, n in typed(body["limits"], dict).items() if name in vars(DEFAULT_LIMITS)}),
+            read_symbols(body["symbols"]),
+            frozenset(map(read_tree, items(body["watched"]))),
+            None if body["form"] is None else one_of(body["form"], FORMS),
+        )
+
+    def argument(self, name: Any, *places: Any) -> Argument:
+        alphabet = BY_NAME[one_of(name, BY_NAME)]
+        x, *roots = map(self.values.factorable, places)
+        require(len(roots) in (0, 2), "an argument has the wrong number of roots")
+        return Argument(alphabet, x, (roots[0], roots[1]) if roots else None)
+
+    def factor(self, index: Any) -> Coefficient:
+        require(c := self.values.coefficient(index), "a term is zero")
+        return c
+
+    def word(self, text: Any) -> Word:
+        if text not in self.words:
+            word = self.words[text] = read_word(text)
+            require(word, "a word is empty")
+        return self.words[text]
+
+    def listed(self, rows: Any) -> Terms:
+        found: dict[Key, Coefficient] = {}
+        for row in items(rows):
+            pairs = [(pick(self.arguments, row[n]), self.word(row[n + 1])) for n in range(1, len(items(row)), 2)]
+            if len(pairs) > 1:
+                pairs.sort()
+                require(len(dict(pairs)) == len(pairs), "a term has two words at one argument")
+            found[tuple(pairs)] = self.factor(row[0])
+        require(0 < len(found) == len(rows), "a power has no terms, or one twice")
+        return found
+
+    def entry(self, generators: Generators, value: Any) -> int | fmpq_mpoly:
+        if type(value) is int:
+            return value
+        c = self.values.quotient(generators, *items(value))
+        require(c.den is None, "an automaton holds a fraction")
+        if generators.ring.atoms:
+            return c.num
+        require((number := c.num.leading_coefficient()).q == 1, "an automaton holds a fraction")
+        return int(number.p)
+
+    def automaton(self, entry: dict[str, Any]) -> tuple[Automaton, Sequence[Vector]]:
+        generators = self.values.generators(entry["ring"])
+        vectors = [
+            tuple([self.entry(generators, value) for value in items(vector)])
+            for vector in (entry["start"], *items(entry["directions"]))
+        ]
+        last = len(vectors[0]) - 1
+        require(all(any(vector) and len(vector) == last + 1 for vector in vectors), "a vector does not fit")
+        matrices = {
+            one_of(letter, LETTERS): [
+                (whole(row, 0, last), whole(column, 0, last), self.entry(generators, value))
+                for row, column, value in map(items, items(matrix))
+            ]
+            for letter, matrix in typed(entry["matrices"], dict).items()
+        }
+        return Automaton(matrices, vectors[0], generators.ring), vectors[1:]
+
+    def count(self, automaton: Automaton, weight: int) -> None:
+        """Count the words one weight at a time, as their directions may multiply without bound."""
+        if self.limits is None or weight <= self.counted.get(automaton, 0):
+            return
+        cells = [value for matrix in automaton.matrices.values() for _, _, value in matrix]
+        step = _WORK_A_STEP * (sum(map(_size, cells)) + len(LETTERS) * len(automaton.directions[0]))
+        for n in range(self.counted.get(automaton, 0), weight):
+            for direction in automaton.counts(n):
+                self.spend(step * max(map(_size, automaton.directions[direction])))
+            words = sum(automaton.counts(n + 1).values())
+            require(words, "a family has no words")
+            self.limits.check("terms", words // _WORDS_A_TERM, f"the number of words in {self.origin}, in thousands,")
+        self.counted[automaton] = weight
+
+    def generated(self, entry: dict[str, Any]) -> Terms:
+        automaton, vectors = pick(self.automata, entry["automaton"])
+        table: dict[int, dict[int, Coefficient]] = {}
+        for index, weight, place in map(items, items(entry["families"])):
+            self.count(automaton, whole(weight, 0, inf))
+            vector, c = pick(vectors, place), self.factor(index)
+            if weight:
+                direction, number, factors = automaton.split(list(vector))
+                if number != 1 or factors:  # the format leaves the length of a direction free
+                    scalar = prod([automaton.factors[n] for n in factors], start=automaton.ring.one)
+                    length = fraction(automaton.ring, scalar * fmpq(number.numerator, number.denominator))
+                    self.spend(_size(c.num) * _size(c.denominator.num) * _size(length.num) * _WORK_A_STEP)
+                    c /= length
+                require(self.limits is None or direction in automaton.counts(weight), "a family has no words")
+            else:
+                require(vector == automaton.directions[direction := 0], "the empty word has another direction")
+            require(direction not in table.setdefault(weight, {}), "a family is listed twice")
+            table[weight][direction] = c
+        require(table, "a power has no terms")
+        return Listing(pick(self.arguments, entry["argument"]), Generated(automaton, table))
+
+
+def _size(value: int | fmpq_mpoly) -> int:
+    """The cost of a product or greatest common divisor with this value."""
+    if isinstance(value, int):
+        return 1 + value.bit_length() // 1024
+    bits = max([c.height_bits() for c in value.coeffs()], default=0)
+    return 1 + len(value) * (1 + bits // 1024) // 16 + int(value.total_degree()) ** 2 // 256
+
+
+def _source(kind: Any, value: Any, drift: Any) -> Source:
+    slopes = sorted([(name, read_tree(slope)) for name, slope in typed(drift, dict).items()])
+    return Source(read_tree(value), one_of(kind, _SOURCES), tuple(slopes))

@@ -1,0 +1,87 @@
+"""Trees as JSON. A number is its text; any other node is a list of its head, any data, and its children."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from math import inf
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpz
+
+from hypexp_fast.base import tree
+from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.tree import Node
+from hypexp_fast.hpl.words import LETTERS, Word
+from hypexp_fast.io.storage.record import items, one_of, require, typed, whole
+
+_NUMBER = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
+
+
+def read_word(text: Any) -> Word:
+    return tuple([one_of(letter, LETTERS) for letter in typed(text, str).split()])
+
+
+def read_index(value: Any) -> int:
+    return typed(value, int)
+
+
+def read_sign(value: Any) -> int:
+    require(whole(value, -1, 1), "a sign is zero")
+    return int(value)
+
+
+def _read_indices(value: Any) -> tuple[int, ...]:
+    require(items(value) and all(value), "an MZV has no indices, or a zero")
+    return tuple(map(read_index, value))
+
+
+def _read_pfq(value: Any) -> tuple[int, bool]:
+    upper, regularized = items(value)
+    return whole(upper, 0, inf), typed(regularized, bool)
+
+
+class _Head(NamedTuple):
+    children: int | None  # None for one or more
+    read: Callable[[Any], Any] | None = None
+
+
+_HEADS: Mapping[str, _Head] = {
+    **{head: _Head(len(names)) for head, names in tree.FUNCTIONS.items()},
+    **dict.fromkeys(("I", "pi", "euler_gamma", "catalan"), _Head(0)),
+    **dict.fromkeys(("add", "mul", "G"), _Head(None)),
+    "pow": _Head(2),
+    "derivative": _Head(1),
+    "symbol": _Head(0, lambda name: typed(name, str)),
+    "hpl": _Head(1, read_word),
+    "mzv": _Head(0, _read_indices),
+    "pfq": _Head(None, _read_pfq),
+    "order": _Head(1, read_index),
+    "side": _Head(1, read_sign),
+}
+
+
+def write_tree(node: Node) -> Any:
+    """
+    >>> write_tree(tree.hpl(("0", "1"), tree.symbol("x") / 2))
+    ['hpl', '0 1', ['mul', '1/2', ['symbol', 'x']]]
+    """
+    if node.head == "number":
+        return str(node.data)
+    if node.head not in _HEADS:
+        raise UnsupportedError(f"a file cannot hold {node}; export the expansion as text instead")
+    data = [] if node.data is None else [" ".join(node.data) if node.head == "hpl" else node.data]
+    return [node.head, *data, *map(write_tree, node.args)]
+
+
+def read_tree(value: Any) -> Node:
+    if type(value) is str:
+        if not (found := _NUMBER.fullmatch(value)):
+            raise ValueError(f"{value[:40]!r} is not a number")
+        return tree.number(fmpq(fmpz(found[1]), fmpz(found[2] or 1)))
+    name, *rest = items(value)
+    head = _HEADS[one_of(name, _HEADS)]
+    data = head.read(rest.pop(0)) if head.read else None
+    fewest = data[0] + 1 if data and name == "pfq" else 1
+    require(len(rest) >= fewest if head.children is None else len(rest) == head.children, f"{name} has the wrong arity")
+    return Node(name, tuple(map(read_tree, rest)), data)
