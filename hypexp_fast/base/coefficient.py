@@ -234,7 +234,7 @@ def radical(radicand: Coefficient, index: int) -> Coefficient:
     """The generator radicand^(1/index), on the principal branch."""
     c = radicand.trimmed()
     written = c.factored_tree
-    if c.den is not None and len(c.den) == 1 and len(c.num) == 2:  # 4 - s/m^2 rather than (4 m^2 - s)/m^2
+    if written.head == "mul" and len(c.num) == 2 and len(c.denominator.num) == 1:  # 4 - s/m^2 is the shorter
         terms = sorted([(monomial * value).tree for value, monomial in c.monomials()], key=lambda term: term.size)
         written = min(written, tree.add(*terms), key=lambda candidate: candidate.size)
     return atom(Radical(tree.power(written, fmpq(1, index)), index, c.ring, c.num, c.den))

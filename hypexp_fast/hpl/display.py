@@ -90,8 +90,8 @@ def display(
     """
     style, readable = _FORMS[form], frozenset(LETTERS if letters is None else letters)
     writers = {a: _Writer(a, terms, style, readable, limits) for a in sorted(arguments_of(terms))}
-    if len(writers) == 1 and (writer := next(iter(writers.values()))).streams:
-        shown = writer.stream(terms)
+    if len(writers) == 1 and (words := (writer := next(iter(writers.values()))).streamable(terms)) is not None:
+        shown = writer.stream(words)
     else:
         shown = _collected(terms, writers.values())
     if style.zetas:
@@ -122,13 +122,12 @@ class _Writer:
         self.argument, self.form, self.limits = argument, form, limits
         self.spelling = spelling(argument, argument.alphabet.letters, form.letters, readable)
         if self.spelling.steps or self.spelling.goncharov:
-            used = {letter for key in terms for at, word in key if at == argument for letter in word}
+            used = _letters_at(terms, argument)
             asked = form.letters in (None, TO_PM) and argument.tree.head == "symbol"
             if used == {"1"} and not argument.roots and not asked:  # a logarithm stays one
                 self.spelling = Spelling(argument, (), False)
             else:
                 self.spelling = spelling(argument, used, form.letters, readable)
-        self.streams = not self.spelling.steps and form.split is None
         plain = not argument.roots and not self.spelling.goncharov
         self.logarithms = ("1", "-1") if plain or form.split is _logarithms_extracted else ()
 
@@ -158,12 +157,24 @@ class _Writer:
             add_to(result, product, c)
         return result
 
-    def stream(self, terms: Terms) -> Iterator[Shown]:
-        """Terms with no other argument. Only the few words of low weight have to be collected."""
-        if isinstance(terms, Listing) and isinstance(terms.words, Generated):
-            words = terms.words.stream()
-        else:
-            words = ((key[0][1] if key else (), c) for key, c in ordered(terms))
+    def streamable(self, terms: Terms) -> Iterator[tuple[Word, Coefficient]] | None:
+        """The words of terms with no other argument, in their final letters, unless they have to be collected."""
+        if self.form.split is not None:
+            return None
+        if not isinstance(terms, Listing) or not isinstance(terms.words, Generated):
+            return None if self.spelling.steps else ((key[0][1] if key else (), c) for key, c in ordered(terms))
+        words: Generated | None = terms.words
+        for images in self.spelling.steps:
+            from hypexp_fast.hpl.relettering import relettered
+
+            words = relettered(words, images, self.limits) if words and terms.streamed and not self.form.named else None
+        if words is None:
+            return None
+        self.spelling = self.spelling._replace(steps=())
+        return words.stream()
+
+    def stream(self, words: Iterator[tuple[Word, Coefficient]]) -> Iterator[Shown]:
+        """Only the few words of low weight have to be collected."""
         named = self.form.named
         if named:
             low = {}
@@ -173,7 +184,8 @@ class _Writer:
                     break
                 low[word] = c
             yield from _sorted(self.polynomial(low))
-        at, goncharov, negated = (self.argument.tree,), self.spelling.goncharov, _by_identity(Coefficient.__neg__)
+        at, goncharov = (self.spelling.argument.tree,), self.spelling.goncharov
+        negated = _by_identity(Coefficient.__neg__)
         for word, c in words:
             if not word or word.count(word[0]) == len(word) or (named and word[0] == "0" and named(word)):
                 yield from _sorted(self.polynomial({word: c}))
@@ -191,6 +203,12 @@ class _Writer:
             return next(iter((_known_at(word, self.spelling.argument) or {(): ZERO}).items()))
         sign, node = self.spelling.function(word)
         return ((node, 1),), sign
+
+
+def _letters_at(terms: Terms, argument: Argument) -> set[str]:
+    if isinstance(terms, Listing) and isinstance(terms.words, Generated) and terms.streamed:
+        return set(terms.words.automaton.matrices)
+    return {letter for key in terms for at, word in key if at == argument for letter in word}
 
 
 def _collected(terms: Terms, writers: Iterable[_Writer]) -> Iterator[Shown]:

@@ -33,10 +33,6 @@ def factors_of(node: Node) -> tuple[fmpq, Factors]:
     return (factors[0].data, factors[1:]) if factors[0].head == "number" else (_ONE, factors)
 
 
-def _is_product(root: Radical) -> bool:
-    return root.den is not None or (bool(root.args) and root.args[0].head == "mul")
-
-
 class Shapes:
     """Most coefficients of a long sum differ only by a number, and then share their factors.
 
@@ -71,7 +67,7 @@ class Shapes:
         """The root of a quotient goes below the line if that is shorter: sqrt(u/v)*v/u is 1/sqrt(u/v)."""
         best, roots = (c.factored_tree if self.factored else c.tree), list[Node]()
         for node, n in zip(c.ring.atoms, c.num.term_content().monomial(0)):
-            if n and isinstance(node, Radical) and node.index == 2 and _is_product(node):
+            if n and isinstance(node, Radical) and node.index == 2 and node.symbols and c.den is not None:
                 rest = c * atom(node)
                 inverse = tree.power(node.args[0], -tree.HALF)
                 other = tree.mul(rest.factored_tree if self.factored else rest.tree, *roots, inverse)

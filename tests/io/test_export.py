@@ -191,6 +191,28 @@ def test_a_streamed_sum_is_the_same_sum(request, monkeypatch, format):
     assert hx.expand(by_form(request.getfixturevalue("form"), text) if format == "form" else text, 4) == whole
 
 
+@pytest.mark.parametrize(
+    ("text", "alphabet"),
+    [
+        ("2F1(1/2+eps, 2-2*eps; 3/2+eps/3; x)", None),
+        ("2F1(1+2*eps, 1+eps; 3/2-eps; x)", None),
+        ("2F1(1/2+eps, 3*eps; 2-eps; x)", None),
+        ("3F2(1/2+eps, 1+2*eps, 1-eps; 3/2+5*eps, 1/2-eps; x)", None),
+        ("3F2(1/2+eps, 1+2*eps, 1-eps; 3/2+5*eps, 1/2-eps; x)", "y"),
+        ("2F1(1/2+a*eps, 1-eps; 3/2; x)", None),
+    ],
+)
+@pytest.mark.parametrize(("format", "form"), [("ginac", None), ("text", "G"), ("text", "pm"), ("text", "integer")])
+def test_a_stream_changes_its_letters_like_any_sum(monkeypatch, text, alphabet, format, form):
+    whole = hx.expand(text, 2, alphabet=alphabet)
+    monkeypatch.setattr(terms, "STREAMED_ABOVE", 0)
+    written = (whole.rewrite(form) if form else whole).export(format)
+    monkeypatch.undo()
+    point = {"x": "1/5+I/7", "a": 3}
+    got, want = hx.expand(written, 2).evaluate(point), hx.expand_numeric(text, 2, point)
+    assert all(abs(got[k] - want[k]) < 1e-14 for k in range(3))
+
+
 def test_a_huge_result_is_summarised_without_listing_it():
     series = hx.expand(pfq("x", "x"), 19)
     assert len(series.terms(19)) > 500_000
