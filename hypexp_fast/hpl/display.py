@@ -167,7 +167,7 @@ class _Writer:
         for images in self.spelling.steps:
             from hypexp_fast.hpl.relettering import relettered
 
-            words = relettered(words, images, self.limits) if words and terms.streamed and not self.form.named else None
+            words = relettered(words, images, self.limits) if words and not self.form.named else None
         if words is None:
             return None
         self.spelling = self.spelling._replace(steps=())
