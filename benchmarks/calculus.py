@@ -1,27 +1,17 @@
 """The three-loop integral from a cold start, and the cost of integrating many words."""
 
-import subprocess
-import sys
-import time
 from pathlib import Path
 
 import hypexp_fast as hx
 
+from .clocks import over_importing_flint, seconds
+
 EXAMPLE = Path(__file__).parents[1] / "examples" / "three_loop.py"
-
-
-def seconds(*arguments, runs):
-    times = []
-    for _ in range(runs):
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def track_three_loop_cold(order):
     """Over `python -c "import flint"`. The target through eps^5 is 100."""
-    return seconds(str(EXAMPLE), str(order), runs=2) / seconds("-c", "import flint", runs=5)
+    return over_importing_flint(str(EXAMPLE), str(order), runs=2)
 
 
 track_three_loop_cold.params = [5, 7]
@@ -31,9 +21,8 @@ track_three_loop_cold.unit = "ratio"
 
 def seconds_per_term(order):
     integrand = hx.expand("3F2(1+eps, 2*eps, 3*eps; 2-eps, 1+5*eps; x)", order)
-    start = time.process_time()
     answer = integrand.integrate("x")
-    return (time.process_time() - start) / sum(len(answer.terms(k)) for k in range(order + 1))
+    return seconds(lambda: integrand.integrate("x"), 1) / sum(len(answer.terms(k)) for k in range(order + 1))
 
 
 def track_cost_per_term_of_a_primitive():
