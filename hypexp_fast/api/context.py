@@ -13,6 +13,7 @@ from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.numeric.point import Sides, Values
+from hypexp_fast.numeric.values import is_nonzero
 
 
 class MovedToOne(UnsupportedError):
@@ -58,10 +59,10 @@ class Context(NamedTuple):
             if not argument.symbols.isdisjoint(values):
                 new = tree.substitute(argument, values)
                 try:
-                    at_one = exact(new, self.limits) == 1
+                    gap = exact(new, self.limits) - 1
                 except UndefinedError:
                     raise UndefinedError(f"the argument {argument} of a pFq is singular here; take a limit") from None
-                if at_one:
+                if not gap or not (gap.symbols or gap.rational is not None or is_nonzero(gap.tree)):
                     raise MovedToOne(
                         f"this moves the argument {argument} of a pFq to 1, and the limits {self.regulator} -> 0 and "
                         "argument -> 1 do not commute; put the value in first, with expand(subs=...) or --set"

@@ -64,4 +64,4 @@ def lambdify(
         except MovedToOne as error:  # one such point in an array is a nan
             raise UndefinedError(str(error)) from None
 
-    return arrays.lambdify([series[k] for k in powers], names, sides, certified)
+    return arrays.lambdify([series[k] for k in powers], names, sides, [1 - z for z in context.watched], certified)

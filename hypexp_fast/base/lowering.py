@@ -14,6 +14,7 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import IMAGINARY, ONE
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.exact import differentiate, exact
+from hypexp_fast.base.gammas import is_pole
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.tree import Node, call, sqrt
 
@@ -97,7 +98,9 @@ def _gamma_ratio(above: list[Node], below: list[Node]) -> Node:
 def _is_infinite(node: Node) -> bool:
     if node.head == "pow" and (node.args[1].integer or 0) > 0:
         return _is_infinite(node.args[0])
-    return node.head == "gamma" and node.args[0].integer is not None and node.args[0].integer <= 0
+    if node.head != "gamma" or any(p.head not in ("number", "symbol", "add", "mul") for p in tree.walk(node.args[0])):
+        return False
+    return is_pole(exact(node.args[0]))  # also in disguise, as the sum of the arguments of Beta(eps, -1-eps) is
 
 
 def _power(base: Node, exponent: Node) -> Node:

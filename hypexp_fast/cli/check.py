@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 
 from flint import acb
 
-from hypexp_fast.api.context import MovedToOne
 from hypexp_fast.api.expanding import expand, expand_numeric
 from hypexp_fast.api.request import Request
+from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.cli import flags
 from hypexp_fast.cli.eval import add_numbers, shown
 from hypexp_fast.cli.progress import Progress
@@ -31,8 +31,9 @@ def run(arguments: Namespace) -> int:
     with Progress("checking"):
         try:
             words = expand(text, order, **exact).evaluate(at, digits=digits)
-        except MovedToOne:
-            words = expand(text, order, **exact | {"subs": exact["subs"] | at}).evaluate(at, digits=digits)
+        except (UnsupportedError, UndefinedError):  # an index, or an argument at 1, must be known before expanding
+            exact["subs"] = numeric["subs"] = exact["subs"] | at
+            words = expand(text, order, **exact).evaluate(at, digits=digits)
         direct = expand_numeric(text, order, at, digits=digits, **numeric)
     if at:
         print("at", ", ".join(f"{name} = {value}" for name, value in at.items()))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 
 from flint import acb, arb
 
 from hypexp_fast.api.expanding import expand, expand_numeric
-from hypexp_fast.base.errors import LimitError, UnsupportedError
+from hypexp_fast.base.errors import HypExpError, UndefinedError
 from hypexp_fast.cli import flags
 from hypexp_fast.cli.progress import Progress
 
@@ -22,7 +23,6 @@ def add_numbers(parser: ArgumentParser) -> None:
 def add_arguments(parser: ArgumentParser) -> None:
     add_numbers(parser)
     parser.add_argument("--json", action="store_true", help='print {"power": [real, imaginary]}, with numbers as text')
-    parser.add_argument("--direct", action="store_true", help="build no words; this is also what happens if none exist")
 
 
 def _decimal(part: arb, digits: int) -> str:
@@ -37,18 +37,27 @@ def shown(value: acb, digits: int) -> str:
     return f"{imaginary}*I" if real == "0" else f"{real} + {imaginary}*I".replace("+ -", "- ")
 
 
-def run(arguments: Namespace) -> int:
+def _values(arguments: Namespace) -> dict[int, acb]:
+    """Without words if possible. That route puts values in first, so it sees the pole of gamma(n + eps) at n = 0."""
     text, at, digits = flags.expression(arguments), flags.assignments(arguments.at, "--at"), arguments.digits
-    values = None
+
+    def by_words() -> dict[int, acb]:
+        return expand(text, arguments.order, **flags.keywords(arguments)).evaluate(at, digits=digits)
+
+    if arguments.alphabet or arguments.distributions:
+        return by_words()
+    try:
+        return expand_numeric(text, arguments.order, at, digits=digits, **flags.keywords(arguments, exact=False))
+    except UndefinedError:
+        with suppress(HypExpError):  # the words can take the limit at a removable singularity
+            return by_words()
+        raise
+
+
+def run(arguments: Namespace) -> int:
+    digits = arguments.digits
     with Progress("evaluating"):
-        if not arguments.direct:
-            try:
-                values = expand(text, arguments.order, **flags.keywords(arguments)).evaluate(at, digits=digits)
-            except (UnsupportedError, LimitError):
-                if arguments.distributions:
-                    raise
-        if values is None:
-            values = expand_numeric(text, arguments.order, at, digits=digits, **flags.keywords(arguments, exact=False))
+        values = _values(arguments)
     if arguments.json:
         print(json.dumps({k: [_decimal(v.real, digits), _decimal(v.imag, digits)] for k, v in values.items()}))
     else:

@@ -5,14 +5,19 @@ from __future__ import annotations
 import io
 import os
 from argparse import ArgumentParser, Namespace
+from math import nan
+from typing import Any
 
 from hypexp_fast.api.expanding import expand, expand_numeric
-from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.cli import flags
 from hypexp_fast.cli.progress import Progress
 from hypexp_fast.io.atomic import write_bytes
+from hypexp_fast.io.names import symbol_name
+from hypexp_fast.numeric.point import UnclearSide
 
 _MOST_POINTS = 10**6
+_FORMATS = ("png", "pdf", "svg", "eps", "jpg")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,10 +30,44 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def _range(text: str) -> tuple[str, float, float]:
     name, _, bounds = text.partition("=")
-    ends = [complex(expand_numeric(end, 0, digits=17)[0]) for end in bounds.split(":") if end.strip()]
-    if not name.strip() or len(ends) != 2 or any(end.imag for end in ends) or not ends[0].real < ends[1].real < 1e300:
+    ends = [
+        complex(expand_numeric(end, 0, digits=17, eps="no_regulator")[0]) for end in bounds.split(":") if end.strip()
+    ]
+    real = len(ends) == 2 and all(abs(end) < 1e300 and not end.imag for end in ends)
+    if not (name.strip() and real and ends[0].real < ends[1].real):
         raise HypExpError(f"--range {text} is not NAME=FROM:TO with real FROM < TO; write it as x=-2:4")
     return name.strip(), ends[0].real, ends[1].real
+
+
+def _curves(arguments: Namespace, name: str, grid: Any) -> dict[int, Any]:
+    """{power: its values on the grid}. What has no words is computed point by point."""
+    text, at = flags.expression(arguments), flags.assignments(arguments.at, "--at")
+    exact, numeric = flags.keywords(arguments), flags.keywords(arguments, exact=False)
+    if symbol_name(name) in map(symbol_name, at | exact["subs"]):
+        raise HypExpError(f"{name} has both a range and a value; keep one")
+    exact["subs"] = numeric["subs"] = exact["subs"] | at
+    try:
+        result = expand(text, arguments.order, **exact)
+    except (UnsupportedError, LimitError):
+        if arguments.distributions:
+            raise
+    else:
+        return dict(enumerate(result.lambdify(name)(grid), result.lowest))
+    points, errors = {}, []
+    for n, x in enumerate(grid):
+        try:
+            points[n] = expand_numeric(text, arguments.order, {name: x}, digits=6, **numeric)
+        except UnclearSide:
+            raise
+        except UndefinedError as error:
+            errors.append(error)
+    if not points:
+        raise errors[0]
+    powers = sorted(set().union(*points.values()))
+    return {
+        k: [complex(points[n].get(k, 0)) if n in points else complex(nan, nan) for n in range(len(grid))]
+        for k in powers
+    }
 
 
 def run(arguments: Namespace) -> int:
@@ -42,16 +81,14 @@ def run(arguments: Namespace) -> int:
         raise HypExpError(f"--points {arguments.points} is out of range; give 2 to {_MOST_POINTS}")
     figure = Figure(figsize=(9, 3.6), layout="constrained")
     kind = os.path.splitext(arguments.output)[1][1:].lower()
-    if kind not in figure.canvas.get_supported_filetypes():
+    if kind not in _FORMATS:
         raise HypExpError(f"{arguments.output} has no known picture format; end its name in .png, .pdf or .svg")
-    keywords = flags.keywords(arguments)
-    keywords["subs"] |= flags.assignments(arguments.at, "--at")
+    grid = numpy.linspace(start, stop, arguments.points)
     with Progress("plotting"):
-        result = expand(flags.expression(arguments), arguments.order, **keywords)
-        grid = numpy.linspace(start, stop, arguments.points)
-        values = result.lambdify(name)(grid)
+        curves = _curves(arguments, name, grid)
+    values = numpy.array(list(curves.values()))
     for axes, title, part in zip(figure.subplots(1, 2), ("real part", "imaginary part"), (values.real, values.imag)):
-        for power, curve in enumerate(part, result.lowest):
+        for power, curve in zip(curves, part):
             axes.plot(grid, curve, label=rf"$\epsilon^{{{power}}}$")
         if (finite := part[numpy.isfinite(part)]).size:  # a threshold singularity should not flatten all the rest
             low, high = numpy.quantile(finite, [0.04, 0.96])

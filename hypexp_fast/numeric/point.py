@@ -131,12 +131,23 @@ class Sides:
         drift = dict(source.drift)
         return tuple(sign * way * (_slope(source.value, name) + drift.get(name, 0)) for name, way in self.moving)
 
+    def _check_reach(self, v: Node) -> None:
+        """A mapping that moves nothing at all is a slip of the pen, and the principal value may be the wrong one."""
+        moved = dict(self.moving)
+        names = v.symbols.union(*[source.value.symbols.union(dict(source.drift)) for source in self.sources])
+        if names.isdisjoint(moved) and (own := sorted(v.symbols - self.positive)):
+            raise UnclearSide(
+                f"{v} lies on its cut, and side= names only {', '.join(moved)}, on which no function with a cut "
+                f"depends; give the sides of its own symbols, as in side={{{own[0]!r}: 'above'}}"
+            )
+
     def rules(self, v: Node) -> list[Rule]:
         """What decides the side of v on its cut; all rules must give the same. Raises if nothing can."""
         if not self:
             return [()]
         related = self._related(v)
         if self.moving:
+            self._check_reach(v)
             return [self._motion(source, sign) for source, sign in related or [(Source(v, "log"), 1)]]
         if related and related[0][0].kind == "log":
             raise UnclearSide(
@@ -202,6 +213,6 @@ class Sides:
             v = offset + sign * source.value
             if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
                 raise UnclearSide(
-                    f"a function at or near {source.value}, on its cut, was fixed on the other side in an earlier step; "
+                    f"a function at or near {source.value}, on its cut, was fixed on the other side earlier; "
                     "expand again with this side="
                 )

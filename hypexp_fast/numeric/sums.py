@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from flint import acb, fmpq, fmpq_mpoly
+from flint import acb, ctx, fmpq, fmpq_mpoly
 
 from hypexp_fast.base.coefficient import Coefficient, atom
 from hypexp_fast.base.errors import LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.precision import precision
 from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import alphabets, terms
@@ -20,7 +21,7 @@ from hypexp_fast.hpl.terms import Terms, Words
 from hypexp_fast.hpl.words import Word
 from hypexp_fast.numeric.digits import certify
 from hypexp_fast.numeric.point import Sides, UnclearSide, Values
-from hypexp_fast.numeric.values import ball, real_sign, singular_letters
+from hypexp_fast.numeric.values import ball, heights, real_sign, singular_letters
 from hypexp_fast.numeric.words import word_values
 
 
@@ -127,7 +128,7 @@ def evaluate(orders: Sequence[Terms], at: Values, sides: Sides, digits: int, lim
             raise SingularPoint(f"words at {argument.tree} diverge at this point")
         variables[argument] = t.tree, side_of_variable(argument, set().union(*held), t, sides, at)
 
-    def compute() -> dict[int, acb]:
+    def add_up() -> dict[int, acb]:
         atoms = {node: ball(value.tree) for node, value in point.atoms.items()}
         numbers = {}
         for identity, (ring, num, den) in coefficients.items():
@@ -148,4 +149,10 @@ def evaluate(orders: Sequence[Terms], at: Values, sides: Sides, digits: int, lim
             sums[n] = result
         return sums
 
-    return list(certify(compute, digits, limits, at.values()).values())
+    def compute() -> dict[int, acb]:
+        with precision(ctx.prec + 2 * weight):  # long words cancel more, and a second round would cost as much again
+            return add_up()
+
+    weight = max((len(word) for held in words.values() for word in held), default=0)
+    inputs = [*at.values(), *[value.tree for value in point.atoms.values()], *[t for t, _ in variables.values()]]
+    return list(certify(compute, digits, limits, max(heights(*inputs), default=0)).values())

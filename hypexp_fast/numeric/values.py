@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TypeVar
 
 from flint import acb, arb, fmpq
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient
-from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.lowering import lower
@@ -29,6 +29,7 @@ _CONSTANTS: Mapping[str, Callable[[], acb]] = {
     "catalan": lambda: acb(arb.const_catalan()),
 }
 _METHODS = ("exp", "sin", "cos", "gamma", "zeta", "asin", "acos", "atan", "asinh", "acosh", "atanh")
+_UNEVALUATED = ("pfq", "sum", "order", "delta", "plus")
 
 
 def ball(node: Node) -> acb:
@@ -98,10 +99,29 @@ def word_ball(word: Word, t: acb, side: int) -> acb:
     return sum((ball(c.tree) * values[w] for w, c in words.items()), acb(0))
 
 
+def heights(*nodes: Node) -> Iterator[int]:
+    """The length in bits of each number in the trees. A power such as exp(-1000) is as long as it would be in full.
+
+    They say how close to 0 a value can come by ordinary cancellation. Symbols count as 0.
+    """
+    for part in {part for node in nodes for part in tree.walk(node)}:
+        if part.head == "number":
+            yield part.data.height_bits()
+        elif part.head in ("pow", "exp", "gamma") and all(p.head not in _UNEVALUATED for p in tree.walk(part)):
+            with precision(64):
+                try:
+                    size = abs(ball(tree.substitute(part, dict.fromkeys(part.symbols, tree.ZERO))))
+                except HypExpError:
+                    continue
+            if size.is_finite() and size > 0:
+                mantissa, exponent = size.mid().man_exp()
+                yield abs(int(exponent) + mantissa.bit_length())
+
+
 def value(node: Node, digits: int, limits: Limits = DEFAULT_LIMITS) -> acb:
     """`digits` certain digits of any tree without symbols or pFq."""
     lowered = tree.transform(lower(node, None, limits), lambda n: _settled(n, limits))
-    return certify(lambda: {0: ball(lowered)}, digits, limits, [lowered])[0]
+    return certify(lambda: {0: ball(lowered)}, digits, limits, max(heights(lowered), default=0))[0]
 
 
 def _settled(node: Node, limits: Limits) -> Node:

@@ -137,6 +137,8 @@ def _times_power(chart: Chart, words: Collection[str], values: Values, logarithm
 
 def _evaluate(chart: Chart, words: Collection[str], constant: Values, u: acb, logarithm: acb, bits: int) -> Values:
     """P(u) exp(R log u) Z."""
+    if not chart.steps and not any(word.endswith("0") for word in words):
+        return regular_parts(chart, words, u, bits)
     suffixes = {word[k:] for word in words for k in range(len(word) + 1)}
     right = _times_power(chart, suffixes, constant, logarithm)
     prefixes = {word[:k] for word in words for k in range(len(word) + 1) if word[k:] in right}

@@ -57,6 +57,11 @@ def test_flags_are_the_keywords(run, tmp_path):
         (["eval", "Li2(x)", "-n", "0", "--at", "x=0,3"], "point"),
         (["plot", "Li2(x)", "-n", "0", "--range", "x=4:2", "-o", "a.png"], "FROM < TO"),
         (["plot", "Li2(x)", "-n", "0", "--range", "x=0:2", "-o", "a.doc"], "format"),
+        (["plot", "Li2(x)", "-n", "0", "--range", "x=0:2", "-o", "a.pgf"], "format"),
+        (["plot", "Li2(x)", "-n", "0", "--range", "x=-1e400:2", "-o", "a.png"], "FROM < TO"),
+        (["plot", "Li2(x)", "-n", "0", "--range", "x=0:1+eps", "-o", "a.png"], "eps has no value"),
+        (["plot", "Li2(x)", "-n", "0", "--range", "x=0:2", "--at", "x=1", "-o", "a.png"], "keep one"),
+        (["plot", "2F1(1/3, eps; y; x)", "-n", "0", "--range", "x=0:2", "-o", "a.png"], "y has no value"),
         (["plot", "Li2(x*y)", "-n", "0", "--range", "x=0:2", "-o", "a.png"], "y"),
     ],
 )
@@ -84,6 +89,25 @@ def test_check(run, monkeypatch):
     assert "agree" in run("check", "2F1(eps, 1; 1+3*eps; x)", "-n", "2", "--at", "x=1")
     monkeypatch.setattr(check, "expand", lambda text, *a, **k: hx.expand(f"{text} + ε/10^25", *a, **k))
     assert run("check", VERTEX, "-n", "2", status=1).count("DIFFERENT") == 1
+
+
+def test_values_that_must_be_known_before_expanding(run):
+    assert run("eval", "gamma(n+eps)", "-n", "-1", "--at", "n=-2", "--digits", "2").split() == ["eps^-1", "0.50"]
+    assert "agree" in run("check", "gamma(-n+eps)*2F1(n, eps; 2; x)", "-n", "1", "--at", "n=1")
+
+
+def test_eval_at_a_removable_singularity(run):
+    assert run("eval", "Li2(x)/x", "-n", "0", "--at", "x=0", "--digits", "2").split() == ["eps^0", "1.0"]
+
+
+def test_plot_without_words(run, tmp_path, monkeypatch):
+    """2F1(1/2, 1/2; 1; x) = 2 K(x)/pi, which is singular at 1."""
+    drawn = []
+    monkeypatch.setattr("matplotlib.axes.Axes.plot", lambda axes, x, y, label: drawn.append(y))
+    monkeypatch.setattr("matplotlib.axes.Axes.legend", lambda axes: None)
+    run("plot", "2F1(1/2, 1/2; 1; x)", "-n", "0", "--range", "x=0:2", "--points", "3", "-o", str(tmp_path / "a.svg"))
+    assert drawn[0] == pytest.approx([1, float("nan"), 0.8346268], nan_ok=True)
+    assert drawn[1] == pytest.approx([0, float("nan"), -0.8346268], nan_ok=True)
 
 
 def test_plot(run, tmp_path):

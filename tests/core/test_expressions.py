@@ -1,7 +1,5 @@
 """Whole expressions: identities that must cancel exactly, truncated input, and what has no series."""
 
-import random
-
 import pytest
 
 import hypexp_fast as hx
@@ -26,6 +24,7 @@ def test_eulers_transformation_gives_exactly_zero(finite, x):
         ("polygamma(1, -2+eps) + polygamma(1, 3-eps)", "pi^2/sin(pi*eps)^2"),
         ("exp(loggamma(3+eps))", "gamma(3+eps)"),
         ("Beta[x, eps, 1]", "x^eps/eps"),
+        ("Beta[eps, -1-eps] + Binomial[1+eps, 3+eps] + 1/gamma(0*eps)", "0"),
         ("Pochhammer[eps, 3]", "Binomial[eps+2, 3]*6"),
         ("1F0(a*eps;; x)", "exp(-a*eps*log(1-x))"),
         ("2F1(eps, -eps; 1/2; 1/4)", "cos(pi*eps/3)"),
@@ -49,33 +48,6 @@ def test_logarithms_split_only_over_positive_symbols():
     text = "(s*t)^eps - s^eps*t^eps + sqrt(m^2) - m"
     assert hx.expand(text, 2) != 0
     assert hx.expand(text, 2, positive=["s", "m"]) == 0
-
-
-@pytest.mark.parametrize("seed", range(30))
-def test_random_expressions_against_the_numerical_route(seed):
-    rng = random.Random(seed)
-
-    def linear(half=True):
-        return f"({rng.randint(-2, 3)}{'+1/2' * (half and rng.random() < 0.3)} + {rng.choice((1, -1, 2, 3))}*eps)"
-
-    def factor():
-        x = rng.choice(["x", "1-x", "-x", "x/(x-1)", "1/4", "2"])
-        return rng.choice(
-            [
-                f"gamma{linear()}^{rng.choice((1, -1, 2))}",
-                f"({x})^{linear()}",
-                f"2F1({linear(False)}, {linear()}; {linear()}; {x})",
-                f"polygamma({rng.randint(0, 1)}, {linear()})",
-                f"1/sin(pi*{linear()})",
-                f"HPL[{{{rng.randint(-2, 2)}, {rng.randint(-1, 1)}}}, {x}]",
-            ]
-        )
-
-    text = " + ".join("*".join(factor() for _ in range(3)) for _ in range(2))
-    at, side = {"x": rng.choice(["3/10", "7/3", "-5/4", "1/2+2*I"])}, {"x": rng.choice(["above", "below"])}
-    got, want = hx.expand(text, 0).evaluate(at, side=side), hx.expand_numeric(text, 0, at, side=side)
-    for k in {*got, *want}:
-        assert abs(got.get(k, 0) - want.get(k, 0)) < 1e-25 * (1 + abs(want.get(k, 0))), (text, at, side)
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,16 @@ def test_singular_points_and_nan_give_nan():
     assert (ctx.prec, ctx.cap) == before
 
 
+def test_argument_1_gives_nan_also_where_no_word_is_left():
+    values = hx.expand("2F1(eps, 1; 1+3*eps; x/y)", 0).lambdify("x", "y")([1, 3, 3], [2, 3, 0])
+    assert values[0, 0] == 1 and np.isnan(values[0, 1:]).all()
+
+
+def test_a_positive_symbol_that_is_not_gives_nan():
+    values = hx.expand("sqrt(m^2)", 0, positive=["m"]).lambdify("m")([2, -2, 0, 2 + 1j])
+    assert values[0, 0] == 2 and np.isnan(values[0, 1:]).all()
+
+
 def test_shapes():
     function = hx.expand("gamma(eps)*2F1(1, eps; 2; x)", 1).lambdify("x")
     assert [function(x).shape for x in (0.5, [], np.zeros((2, 0, 3)))] == [(3,), (3, 0), (3, 2, 0, 3)]

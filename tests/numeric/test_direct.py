@@ -67,6 +67,7 @@ def test_random_functions_against_mpmath(seed, cauchy, agree):
         ("2F1(I+eps, 1-I; 2+3*I*eps; 3/2)", lambda e: mp.hyp2f1(1j + e, 1 - 1j, 2 + 3j * e, 1.5)),
         ("2F1(100+eps, -50+2*eps; 151/2+3*eps; 2+I)", lambda e: mp.hyp2f1(100 + e, -50 + 2 * e, 75.5 + 3 * e, 2 + 1j)),
         ("hyper([-3, 1, 1, eps], [], 2)", lambda e: mp.hyper([-3, 1, 1, e], [], 2)),
+        ("hyper([eps], [2*eps-1], -20000+eps)", lambda e: mp.hyp1f1(e, 2 * e - 1, e - 20000)),
         ("hyper([1+eps], [1/4], -300)", lambda e: mp.hyp1f1(1 + e, 0.25, -300)),
         ("Hypergeometric2F1Regularized[1, 1/4, -2+eps, 3]", lambda e: mp.hyp2f1(1, 0.25, e - 2, 3) * mp.rgamma(e - 2)),
         ("zeta(1+eps)*polygamma(1, -2+eps)", lambda e: mp.zeta(1 + e) * mp.psi(1, e - 2)),

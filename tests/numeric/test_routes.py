@@ -1,16 +1,18 @@
 """`evaluate` and `expand_numeric` against each other, GiNaC and mpmath, and what both promise about precision."""
 
-import random
 import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import mpmath as mp
+import numpy as np
 import pytest
 from flint import acb, arb, ctx
 
 import hypexp_fast as hx
 from hypexp_fast.base.precision import precision
+from tools import cross_check
+from tools.random_cases import Case, random_case
 
 POINTS = ["3/10", "-7/10", "0", "10^(-30)", "-I*10^(-30)", "1-10^(-30)", "1+10^(-30)", "1+I*10^(-30)", "-1", "1/2"]
 POINTS += ["(3+4*I)/5", "(1-sqrt(3)*I)/2", "I", "2", "5/4", "9", "2+I", "-6", "-10^30", "10^30"]
@@ -32,24 +34,27 @@ def by_words(text, order, at, **options):
 ROUTES = pytest.mark.parametrize("route", [by_words, hx.expand_numeric])
 
 
-def random_function(rng):
-    size = rng.choice([2, 2, 3, 3, 4])
-    r = rng.randint(0, size)
-    s = rng.choice([s for s in (r - 1, r, r + 1) if 0 <= s < size])
-    upper = [f"{2 * rng.randint(-2, 3) + (k < r)}/2+({rng.randint(-3, 3)})*eps" for k in range(size)]
-    lower = [f"{2 * rng.randint(-1, 3) + (k < s)}/2+({rng.choice([-2, -1, 1, 3])})*eps" for k in range(size - 1)]
-    return f"hyper([{', '.join(upper)}], [{', '.join(lower)}], x)"
+def test_the_routes_agree_on_random_cases():
+    outcomes = {seed: cross_check.check(random_case(seed)) for seed in range(60)}
+    assert not {seed: outcome for seed, outcome in outcomes.items() if outcome.verdict == "wrong"}
+    assert sum(outcome.verdict == "agreed" for outcome in outcomes.values()) >= 55
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_the_routes_agree_on_random_functions(seed, agree):
-    rng = random.Random(seed)
-    text, at = random_function(rng), {"x": POINTS[seed % len(POINTS)]}
-    side = rng.choice([None, "above", "below", {"x": "above"}])
-    first, second = (route(text, 2, at, side=side) for route in (by_words, hx.expand_numeric))
-    assert list(first)[-1] == list(second)[-1] == 2
-    agree(first, second, note=f"{text} {at} {side}")
-    agree(second, first, note=f"{text} {at} {side}")
+@pytest.mark.parametrize(
+    ("spoil", "kind"),
+    [(lambda z: z * (1 + arb(2) ** -40), "the routes differ"), (lambda z: z + arb(0, 1e-9), "wide ball")],
+)
+def test_the_cross_check_sees_a_fault(spoil, kind, monkeypatch):
+    right = hx.expand_numeric
+    monkeypatch.setattr(hx, "expand_numeric", lambda *a, **k: {n: spoil(z) for n, z in right(*a, **k).items()})
+    outcome = cross_check.check(Case(ALPHABETS["y"], 1, {"x": "3"}, None, (), True, 15))
+    assert outcome.verdict == "wrong" and kind in outcome.kind
+
+
+@pytest.mark.parametrize("x", POINTS)
+def test_the_routes_agree_at_special_points(x):
+    text = list(ALPHABETS.values())[POINTS.index(x) % len(ALPHABETS)]
+    assert cross_check.check(Case(text, 2, {"x": x}, "above", (), True, 30)).verdict == "agreed"
 
 
 @ROUTES
@@ -191,3 +196,39 @@ def test_points_that_are_special_in_disguise(text, at, agree):
 def test_real_values_are_exactly_real(route, alphabet):
     for x in "3/10", "99/100", "-1/2", "-40":
         assert all(ball.imag.is_zero() for ball in route(ALPHABETS[alphabet], 2, {"x": x}).values()), x
+
+
+@ROUTES
+@pytest.mark.parametrize("gap", ["exp(-800)", "(pi/10)^700", "1/gamma(200)"])
+def test_a_tiny_number_that_is_short_to_write(route, gap, agree):
+    """2F1(1, 1; 2; x) = -log(1-x)/x, and it has no value at 1."""
+    agree(route("x*2F1(1, 1+eps; 2; x)", 0, {"x": f"1-{gap}"}), route(f"-log({gap})", 0, {}))
+    agree(route(f"(exp(x)-1)/({gap})", 0, {"x": gap}), {0: 1})
+
+
+@ROUTES
+def test_a_tiny_number_past_the_limit(route):
+    with pytest.raises(hx.LimitError, match="digits"):
+        route("2F1(1, 1+eps; 2; x)", 0, {"x": "1-exp(-10^6)"})
+
+
+@ROUTES
+@pytest.mark.parametrize("x", ["4*cos(pi/5)^2-2*cos(pi/5)", "sin(1)^2+cos(1)^2"])
+def test_an_argument_that_cannot_be_told_from_1(route, x):
+    """The function is 3/2 at 1, and 1 beside it."""
+    with pytest.raises(hx.UnsupportedError, match=r"\b1[,;]"):
+        route("2F1(eps, 1; 1+3*eps; x)", 0, {"x": x})
+
+
+@ROUTES
+def test_a_side_for_a_misspelt_symbol_is_not_ignored(route, agree):
+    with pytest.raises(hx.HypExpError, match=r"names only S.*'s'"):
+        route(VERTEX, 0, {"s": 7}, side={"S": "above"})
+    agree(route(VERTEX, 0, {"s": 3}, side={"S": "above"}), route(VERTEX, 0, {"s": 3}))
+    agree(route(VERTEX, 0, {"s": 7}, side={"s": "above", "t": "above"}), route(VERTEX, 0, {"s": 7}, side="above"))
+
+
+@ROUTES
+@pytest.mark.parametrize(("text", "order", "last"), [("gamma(eps)", -3, -3), ("1+eps", -1, -1), ("O(eps^0)", 2, -1)])
+def test_an_order_below_the_first_power(route, text, order, last):
+    assert route(text, order, {}, digits=np.int64(20)) == {last: 0}

@@ -6,7 +6,7 @@ of some order are tried in long doubles, and what remains gets certified values.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -39,17 +39,26 @@ _HELD = 1 << 21  # intermediate numbers at one time
 
 
 def lambdify(
-    orders: Sequence[Terms], symbols: Sequence[str], sides: Sides, certified: Certified
+    orders: Sequence[Terms], symbols: Sequence[str], sides: Sides, nonzero: Collection[Node], certified: Certified
 ) -> Callable[..., Array]:
     """A function from one array for each symbol to the values of the orders, along a new first axis.
 
-    `certified` evaluates all orders at one exact point. Where it raises UndefinedError the values are nan.
+    `certified` evaluates all orders at one exact point. Where it raises UndefinedError the values are nan. It also
+    judges the points at which one of the trees `nonzero` may be 0 or infinite.
     """
-    return _Function(orders, symbols, sides, certified)
+    return _Function(orders, symbols, sides, nonzero, certified)
 
 
 class _Function:
-    def __init__(self, orders: Sequence[Terms], symbols: Sequence[str], sides: Sides, certified: Certified) -> None:
+    def __init__(
+        self,
+        orders: Sequence[Terms],
+        symbols: Sequence[str],
+        sides: Sides,
+        nonzero: Collection[Node],
+        certified: Certified,
+    ) -> None:
+        self.nonzero = [node for node in nonzero if node.symbols <= set(symbols)]
         self.symbols, self.sides, self.certified = tuple(symbols), sides, certified
         separation = Separation([without_half(part) for part in orders], sides)
         self.orders = separation.orders
@@ -69,6 +78,9 @@ class _Function:
         finite = np.ones(shape, bool).reshape(-1)
         for column in columns:
             finite &= np.isfinite(column)
+        for name, column in zip(self.symbols, columns):
+            if name in self.sides.positive:
+                finite &= (column.real > 0) & (column.imag == 0)
         result = np.full((len(self.orders), len(finite)), np.nan, np.result_type(float, *arrays))
         with np.errstate(all="ignore"):
             pending = np.flatnonzero(finite)
@@ -104,6 +116,8 @@ class _Function:
         floats = Floats(dict(zip(self.symbols, columns)), self.sides, real)
         tables = [f(floats, refine=real is np.longdouble) if f else None for f in self.functions]
         values, good = [], np.ones(count, bool)
+        for value, error in map(floats, self.nonzero):
+            good &= abs(value) > 2 * error
         for order in self.orders:
             total = None
             for cofactor, rows in order:

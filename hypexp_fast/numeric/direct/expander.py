@@ -7,8 +7,8 @@ distance of a parameter from an integer, or of an argument from 1.
 These questions are settled once, apart from the working precision. A ball that excludes zero settles one, and so does
 exact arithmetic for a rational function of eps. Otherwise, as for gamma(1+eps) gamma(1-eps) - 1, zero cannot be
 proved, and this is the route's one assumption: a coefficient is taken as zero if its ball still holds zero when it
-has shrunk below 2^-1000, and further still if the tree holds long numbers. A tree whose first 24 coefficients are zero
-in this sense, and more if it holds powers of eps, is taken as the zero function.
+has shrunk below 2^-1000, and further still if the tree holds long numbers (`heights`). A tree whose first 24
+coefficients are zero in this sense, and more if it holds powers of eps, is taken as the zero function.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ from hypexp_fast.numeric.digits import certify, check_digits
 from hypexp_fast.numeric.direct import elementary, iterated, pfq
 from hypexp_fast.numeric.direct.laurent import UNCAPPED, Laurent, TooWideError
 from hypexp_fast.numeric.direct.subtrees import Whole
-from hypexp_fast.numeric.values import ball
+from hypexp_fast.numeric.values import ball, heights
 
 _ROUGH_BITS = 64
 _ZERO_BITS = 1000
@@ -68,10 +68,11 @@ def expand_tree(node: Node, regulator: str, order: int, *, digits: int, limits: 
                 value = expander.series(node, order + 1)
         except TooWideError:
             return {0: acb("nan")}
-        return {k: value[k] for k in range(min(floor, 0), min(value.end, order + 1))}
+        end = min(value.end, order + 1)
+        return {k: value[k] for k in range(min(floor, 0, end - 1), end)}
 
-    balls = certify(compute, digits, limits, [node])
-    lowest = min([0, *[k for k, c in balls.items() if not c.contains(0)]])
+    balls = certify(compute, digits, limits, max(heights(node), default=0))
+    lowest = min([0, max(balls), *[k for k, c in balls.items() if not c.contains(0)]])
     return {k: c for k, c in balls.items() if k >= lowest}
 
 
@@ -161,8 +162,8 @@ class Expander:
 
     def _until(self, node: Node, end: int, bits: int, enough: Callable[[Laurent], bool]) -> Laurent:
         """The series at the first precision from `bits` on at which it is good enough."""
-        most = 16 * max(bits, _ZERO_BITS) + 4 * self._height(node)
-        while bits <= most:
+        most = 16 * max(bits, _ZERO_BITS)
+        while bits <= most or bits <= most + 4 * self._height(node):
             with precision(bits, UNCAPPED):
                 try:
                     value = self.series(node, end)
@@ -172,11 +173,13 @@ class Expander:
                     pass
             bits *= 2
         raise UndefinedError(
-            f"{node} cannot be told from a singular value at {most} bits of precision; move the point, or simplify it"
+            f"{node} cannot be told from a singular value at {bits // 2} bits; move the point, or simplify it"
         )
 
     def _height(self, node: Node) -> int:
-        return sum(part.data.height_bits() for part in set(tree.walk(node)) if part.head == "number")
+        found = list(heights(node))
+        self.limits.check("digits", max(found, default=0) * 3 // 10, f"the length of a number in {node}")
+        return sum(found)
 
     def limit(self, node: Node) -> acb:
         if node not in self._limits:

@@ -21,7 +21,7 @@ from flint import acb
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
-from hypexp_fast.base.exact import unsided
+from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.tree import Node, call
 from hypexp_fast.numeric.direct.equation import by_steps, near_one
 from hypexp_fast.numeric.direct.laurent import Laurent
@@ -100,6 +100,8 @@ def _plain(trees: Subtrees, upper: list[Node], lower: list[Node], z: Node) -> No
             lower.remove(b)
     if len(upper) > len(lower) and _is_one(trees, z):
         if trees.valuation(_one_minus(z)) is None:
+            if exact(unsided(z)[0], trees.limits) != 1:  # the value at 1 is not the limit of those beside it
+                raise UnsupportedError(f"cannot tell whether the argument of {shown} is exactly 1; simplify it")
             _check_convergence(trees, shown, _excess(upper, lower))
             if not lower:
                 return tree.ZERO
@@ -171,6 +173,9 @@ def _infinite_sum(
 ) -> Laurent:
     above, below, z, _ = _parts(node)
     place = trees.limit(z).mid()
+    if len(upper) == len(lower) == 1 and place.real < -32:  # Kummer's transformation: the new terms do not alternate
+        w = unsided(z)[0]
+        return trees.series(call("exp", w) * _plain(trees, [below[0] - above[0]], below, -w), end)
     if len(upper) <= len(lower) or abs(place.real) + abs(place.imag) < 0.93:
         return in_disc(upper, lower, x, trees.limits)
     # A parameter that must be moved makes the series several times longer, so then steps are quicker for longer.
