@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from hypexp_fast.api.batches.many import expand_many
     from hypexp_fast.api.expanding import expand, expand_numeric, hypexp
     from hypexp_fast.api.expansion import Expansion
     from hypexp_fast.api.files import load
@@ -31,6 +32,7 @@ __all__ = [
     "UndefinedError",
     "UnsupportedError",
     "expand",
+    "expand_many",
     "expand_numeric",
     "hypexp",
     "hypexp_int",
@@ -39,6 +41,7 @@ __all__ = [
     "pfq",
 ]
 _HOMES = {
+    "api.batches.many": ("expand_many",),
     "api.expanding": ("expand", "expand_numeric", "hypexp"),
     "api.expansion": ("Expansion",),
     "api.files": ("load",),

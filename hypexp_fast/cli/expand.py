@@ -4,14 +4,42 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from hypexp_fast.api.expanding import expand
+from hypexp_fast.api.expansion import Expansion
 from hypexp_fast.cli import flags
 from hypexp_fast.cli.progress import Progress
 from hypexp_fast.hpl.display import FORMS
 from hypexp_fast.io import export
 from hypexp_fast.io.atomic import write_text
+
+
+class Style(NamedTuple):
+    format: str
+    form: str | None
+    remainder: bool
+
+
+def style_of(arguments: Namespace) -> Style:
+    if arguments.format is None:
+        return Style("text", arguments.rewrite or "readable", True)
+    return Style(arguments.format, arguments.rewrite, arguments.remainder)
+
+
+def text_of(result: Expansion, style: Style, advance: Callable[[int], None] | None = None) -> Iterator[str]:
+    chunks = export.write(
+        result._series,
+        style.format,
+        regulator=result._context.regulator,
+        form=style.form,
+        remainder=style.remainder,
+        limits=result._context.limits,
+        advance=advance,
+    )
+    return chain(chunks, ["\n"])
 
 
 def add_output(parser: ArgumentParser) -> None:
@@ -30,18 +58,8 @@ def run(arguments: Namespace) -> int:
     text = flags.expression(arguments)
     with Progress("expanding") as progress:
         result = expand(text, arguments.order, **flags.keywords(arguments))
-        series, readable = result._series, arguments.format is None
-        progress.begin("writing terms", sum(map(len, series.orders.values())))
-        chunks = export.write(
-            series,
-            arguments.format or "text",
-            regulator=result._context.regulator,
-            form=arguments.rewrite or ("readable" if readable else None),
-            remainder=arguments.remainder or readable,
-            limits=result._context.limits,
-            advance=progress.advance,
-        )
-        chunks = chain(chunks, ["\n"])
+        progress.begin("writing terms", sum(map(len, result._series.orders.values())))
+        chunks = text_of(result, style_of(arguments), progress.advance)
         if arguments.output not in (None, "-"):
             write_text(arguments.output, chunks)
             return 0

@@ -18,6 +18,7 @@ COMMANDS = {
     "eval": "give certified numbers for the coefficients",
     "check": "set the exact result against the independent numerical route",
     "plot": "plot the real and imaginary parts of each order",
+    "batch": "expand every entry of a file into a folder, in parallel",
 }
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 _OPTION = re.compile(r"-[hno]|-n-?\d+|--[a-z].*|--?", re.DOTALL)

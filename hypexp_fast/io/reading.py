@@ -41,8 +41,8 @@ def read(
     """
     if isinstance(value, str):
         return parse(value, eps=eps, limits=limits)
-    if isinstance(value, Node):
-        return Parsed(value)
+    if isinstance(value, Node | Parsed):
+        return value if isinstance(value, Parsed) else Parsed(value)
     if library_of(value) is None:
         return Parsed(read_number(value, limits))
     from hypexp_fast.io.foreign import read_expression

@@ -1,0 +1,136 @@
+"""hypexp-fast batch. Workers send their text back, so those of a cluster need not share our file system."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+import zlib
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
+from typing import Any
+
+from hypexp_fast import __version__
+from hypexp_fast.api.batches.many import Keywords, plain_keywords
+from hypexp_fast.api.batches.scheduling import Batch
+from hypexp_fast.api.expanding import expand
+from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.cli import flags
+from hypexp_fast.cli.expand import Style, add_output, style_of, text_of
+from hypexp_fast.cli.progress import Progress
+from hypexp_fast.io.batch_files import Entry, read_batch
+from hypexp_fast.io.batch_folder import fingerprint, open_folder
+from hypexp_fast.io.export import FORMATS
+
+_SOME_FAILED = 1
+_CONNECT_SECONDS = 10
+_COMPRESSED_ABOVE = 4096
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the entries, or - to read them from standard input")
+    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the results")
+    flags.add_keywords(parser)
+    add_output(parser)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="local processes; by default, one for each processor")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster of this scheduler")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="give up on an entry after this time")
+
+
+def run(arguments: Namespace) -> int:
+    given, style = {"order": arguments.order, **flags.keywords(arguments)}, style_of(arguments)
+    batch = Batch(partial(_text, plain_keywords(given, {}), style), None, arguments.timeout, arguments.jobs)
+    entries = _entries(arguments.file)
+    extension = "." + FORMATS[style.format].extension
+    settings = _settings(given, style)
+    _check_input_is_safe(arguments, {entry.name + extension for entry in entries})
+    with ExitStack() as stack:
+        if arguments.scheduler is not None:
+            batch.executor = stack.enter_context(_client(arguments.scheduler))
+        folder = stack.enter_context(open_folder(arguments.output))
+        progress = stack.enter_context(Progress("checking earlier results"))
+        missing = [
+            entry
+            for entry in entries
+            if not folder.keeps(entry.name + extension, None if entry.problem else fingerprint(settings + entry.text))
+        ]
+        progress.begin("expanding", len(entries))
+        progress.advance(len(entries) - len(missing))
+        items = (HypExpError(entry.problem) if entry.problem else entry.text for entry in missing)
+        failed = 0
+        for number, outcome in stack.enter_context(closing(batch.run(items, ordered=False))):
+            entry = missing[number]
+            where = f"{entry.name if entry.name.isprintable() else ascii(entry.name)} (line {entry.line})"
+            if not isinstance(outcome, HypExpError):
+                pieces, notes = outcome
+                for note in notes:
+                    progress.say(f"hypexp-fast: note: {where}: {note}")
+                try:
+                    folder.write(entry.name + extension, fingerprint(settings + entry.text), map(_unpacked, pieces))
+                except (IsADirectoryError, UnicodeError) as error:
+                    outcome = HypExpError(f"its file cannot be written ({error}); rename the entry")
+            if isinstance(outcome, HypExpError):
+                progress.say(f"hypexp-fast: error: {where}: {outcome}")
+                failed += 1
+            progress.advance()
+    counts = f"{len(missing) - failed} expanded, {len(entries) - len(missing)} up to date, {failed} failed"
+    print(f"hypexp-fast: {counts}", file=sys.stderr)
+    return _SOME_FAILED if failed else 0
+
+
+def _entries(path: str) -> list[Entry]:
+    if path == "-":
+        return read_batch(sys.stdin.buffer.read(), "standard input")
+    try:
+        with open(path, "rb") as file:
+            return read_batch(file.read(), path)
+    except OSError as error:
+        raise HypExpError(f"cannot read {path}: {error.strerror}; check the path") from error
+
+
+def _settings(given: Keywords, style: Style) -> str:
+    """All that a result depends on, beside its entry. Limits decide only whether there is one."""
+    return repr([__version__, style, *[item for item in given.items() if item[0] != "limits"]])
+
+
+def _check_input_is_safe(arguments: Namespace, names: set[str]) -> None:
+    base = os.path.basename(os.path.realpath(arguments.file)).casefold()
+    for name in names if arguments.file != "-" else ():
+        path = os.path.join(arguments.output, name)
+        if name.casefold() == base and os.path.exists(path) and os.path.samefile(path, arguments.file):
+            raise HypExpError(f"the result {name} would replace the batch file itself; choose another folder")
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise HypExpError("--scheduler needs Dask; install it with pip install 'hypexp-fast[dask]'") from None
+    connect: Any = Client
+    try:
+        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False) if address.strip() else None
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise HypExpError(f"cannot reach a Dask scheduler at {address} ({error}); check that it runs there") from None
+    if client is None:
+        raise HypExpError("the address after --scheduler is empty; give one such as tcp://node1:8786")
+    with client:
+        if not client.nthreads():
+            print(f"hypexp-fast: note: {address} has no workers yet; the batch waits for them", file=sys.stderr)
+        yield client
+
+
+def _text(keywords: Keywords, style: Style, expr: str) -> tuple[list[str | bytes], list[str]]:
+    """(the pieces of an entry's file, compressed if they are long; the notes on it). This runs in a worker."""
+    with warnings.catch_warnings(record=True) as notes:
+        warnings.simplefilter("always", UserWarning)
+        chunks = text_of(expand(expr, **keywords), style)
+        pieces = [zlib.compress(chunk.encode(), 1) if len(chunk) > _COMPRESSED_ABOVE else chunk for chunk in chunks]
+    return pieces, [str(note.message) for note in notes]
+
+
+def _unpacked(piece: str | bytes) -> bytes:
+    return piece.encode() if isinstance(piece, str) else zlib.decompress(piece)

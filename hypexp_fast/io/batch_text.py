@@ -1,0 +1,133 @@
+"""The text of a batch file without comments, prompts and continuations, with its brackets and lines known."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+
+from hypexp_fast.base.errors import ParseError
+
+_CONTINUATION = re.compile(r"\\[ \t]*\n(?:(?<=[0-9]\\\n)[ \t]+(?=[0-9]))?")
+_PROMPT = re.compile(r"^[ \t]*(?:In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))", re.MULTILINE)
+_MARGIN = re.compile(r"^>(?=\s)", re.MULTILINE)  # before the further lines of an output in a terminal
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of files that were joined or ended by old programs
+# A line that starts with // is a comment, unless it may apply a function to the line before.
+_COMMENT = re.compile(r"\(\*|\*\)|/\*|(?<!\S)#|^[ \t]*//(?!\.|[ \t]*\w+[ \t]*(?:[\[/;,)}(]|$)|.*&)", re.MULTILINE)
+_MARK = re.compile(r"[()\[\]{},;\n]|<\||\|>")
+_OPENERS = {")": "(", "]": "[", "}": "{", "|>": "<|"}
+# No bracket stays open across a line that starts a definition, unless it is an indented argument.
+_DEFINITION = re.compile(r"(?<!,)\n[ \t]*[^\s=(){},;]+[ \t]*:?=|\n[^\s=(){},;]+[ \t]*:?=")
+_SPACE = re.compile(r"\s*")
+
+
+class Source:
+    """Places are offsets in `text`, which ends with a line end."""
+
+    def __init__(self, text: str, origin: str) -> None:
+        self.origin = origin
+        first, *parts = _CONTINUATION.split(_INVISIBLE.sub("", text))
+        self._joins, place = [], len(first)
+        for part in parts:
+            self._joins.append(place)
+            place += len(part)
+        self.text = "".join([first, *parts, "\n"])
+        self._line_ends = [found.start() for found in re.finditer("\n", self.text)]
+        self.text = _PROMPT.sub(lambda found: ";".ljust(len(found[0])), self._without_comments())
+        self.text = _MARGIN.sub(" ", self.text)
+        self._closers: dict[int, int] = {}
+        self._unclosed: list[int] = []
+        self._match_brackets()
+
+    def _without_comments(self) -> str:
+        """Each character of a comment becomes a carriage return: a space that is neither an indent nor a line end."""
+        text, kept, done, depth, opened = self.text, list[str](), 0, 0, 0
+        for mark in _COMMENT.finditer(text):
+            start, end = mark.span()
+            if start < done or (mark[0] != "(*" and bool(depth) != (mark[0] == "*)")):
+                continue
+            if not depth:
+                opened = start
+            if mark[0] in ("(*", "*)"):
+                depth += 1 if mark[0] == "(*" else -1
+            elif mark[0] != "/*":
+                end = text.index("\n", start)
+            elif (end := text.find("*/", end) + 2) < 2:
+                depth = 1
+                break
+            if not depth:
+                kept += text[done:opened], re.sub(".", "\r", text[opened:end])
+                done = end
+        if depth:
+            raise ParseError(f"the comment on line {self.line(opened)} of {self.origin} is never closed; end it")
+        return "".join([*kept, text[done:]])
+
+    def _match_brackets(self) -> None:
+        """A closer takes the nearest opener of its kind; the openers in between are then unclosed."""
+        stacks: dict[str, list[int]] = {opener: [] for opener in _OPENERS.values()}
+
+        def abandon(after: int) -> None:
+            for stack in stacks.values():
+                while stack and stack[-1] > after:
+                    self._unclosed.append(stack.pop())
+
+        for mark in _MARK.finditer(self.text):
+            if mark[0] in stacks:
+                stacks[mark[0]].append(mark.start())
+            elif mark[0] in _OPENERS and (stack := stacks[_OPENERS[mark[0]]]):
+                self._closers[opener := stack.pop()] = mark.start()
+                abandon(opener)
+            elif mark[0] == "\n" and _DEFINITION.match(self.text, mark.start()):
+                abandon(-1)
+        abandon(-1)
+        self._unclosed.sort()
+
+    def marks(self, start: int, end: int, wanted: str) -> Iterator[int]:
+        """The places of these characters outside all closed brackets."""
+        while mark := _MARK.search(self.text, start, end):
+            start = self._closers.get(mark.start(), mark.start()) + 1
+            if mark[0] in wanted:
+                yield mark.start()
+
+    def closer(self, opener: int) -> int | None:
+        return self._closers.get(opener)
+
+    def has_unclosed(self, start: int, end: int) -> bool:
+        return bisect_left(self._unclosed, start) < bisect_left(self._unclosed, end)
+
+    def balanced(self, start: int, end: int) -> bool:
+        return self.text.count("[", start, end) == self.text.count("]", start, end)
+
+    def skip(self, place: int) -> int:
+        """The first place from here on that holds no space."""
+        found = _SPACE.match(self.text, place)
+        return found.end() if found else place
+
+    def back(self, place: int) -> int:
+        """The place after the last character before here that is no space."""
+        while place and self.text[place - 1].isspace():
+            place -= 1
+        return place
+
+    def tail(self, place: int) -> str:
+        """The last few characters before the space that ends here."""
+        end = self.back(place)
+        return self.text[max(end - 16, 0) : end]
+
+    def indent(self, place: int) -> int:
+        """That of the line which holds this place."""
+        before = bisect_left(self._line_ends, place)
+        start = self._line_ends[before - 1] + 1 if before else 0
+        head = self.text[start : start + 200]
+        return len(head) - len(head.lstrip(" \t\xa0"))
+
+    def line(self, place: int) -> int:
+        """Its line in the file as it was saved, from 1."""
+        return bisect_left(self._line_ends, place) + bisect_right(self._joins, place) + 1
+
+    def doubtful_break(self, start: int, end: int) -> int | None:
+        """The line of a backslash that stands inside a name or after one, with an indent and more letters after it."""
+        for place in self._joins[bisect_right(self._joins, start) : bisect_left(self._joins, end)]:
+            if self.text[place - 1].isalnum() and re.match(r"[ \t]+\w", self.text[place : place + 200]):
+                return self.line(place - 1)
+        return None

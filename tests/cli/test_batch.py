@@ -1,0 +1,200 @@
+"""The batch command writes what `expand` writes, and survives the loss of entries, of workers and of itself."""
+
+import os
+import resource
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+
+import hypexp_fast as hx
+from hypexp_fast.cli.main import main
+
+ENTRIES = {f"j{n}": f"2F1({n % 3}+eps, {n}*eps; {n % 2 + 1}; x)" for n in range(1, 121)}
+FEW = dict(list(ENTRIES.items())[:3])
+SLOW = "3F2(1+eps, 2-eps, 3*eps; 2+2*eps, 3-eps; x) / eps^24"  # takes minutes to write, in little memory
+
+
+def write(path, entries):
+    path.write_text("".join(f"{name} = {text};\n" for name, text in entries.items()))
+
+
+def files(folder):
+    return {path.name: path.read_text() for path in folder.iterdir() if path.name != ".state"}
+
+
+def serial(entries, order=1):
+    return {f"{name}.txt": f"{hx.expand(text, order)}\n" for name, text in entries.items()}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+@pytest.fixture
+def out(tmp_path):
+    (tmp_path / "out").mkdir()
+    return tmp_path / "out"
+
+
+@pytest.fixture
+def batch(tmp_path, out, capsys):
+    """Runs the command in this process, for its exit code and its messages."""
+
+    def run(entries, *flags):
+        write(tmp_path / "in.m", entries)
+        where = [] if "--scheduler" in flags else ["--jobs", "1"]
+        return main(
+            ["batch", str(tmp_path / "in.m"), "-n", "1", "-o", str(out), *where, *flags]
+        ), capsys.readouterr().err
+
+    return run
+
+
+@pytest.fixture
+def start(tmp_path, out):
+    """Starts the command in a process group of its own."""
+    started = []
+
+    def run(entries, *flags, **options):
+        write(tmp_path / "in.m", entries)
+        command = [sys.executable, "-m", "hypexp_fast", "batch", tmp_path / "in.m", "-n", "1", "-o", out, *flags]
+        started.append(subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, **options))
+        return started[-1]
+
+    yield run
+    for process in started:
+        with process:
+            process.kill()
+
+
+def test_a_bad_entry_is_named_and_the_others_run(batch, out, tmp_path):
+    code, messages = batch({"pole": "gamma(0)", **FEW, "typo": "gamma(1 +)", "../up": "1"})
+    assert (code, files(out)) == (1, serial(FEW))
+    for part in "pole (line 1)", "typo (line 5)", "../up (line 6)", "3 expanded, 0 up to date, 3 failed":
+        assert part in messages
+    assert sorted(os.listdir(tmp_path)) == ["in.m", "out"]
+
+
+def test_only_what_has_changed_is_done_again(batch, out):
+    assert batch(FEW) == (0, "hypexp-fast: 3 expanded, 0 up to date, 0 failed\n")
+    assert "0 expanded, 3 up to date" in batch(dict(reversed(FEW.items())), "--limit", "terms=1e8")[1]
+    changed = FEW | {"j1": "gamma(eps) * y"}
+    assert "1 expanded, 2 up to date" in batch(changed)[1]
+    (out / "j1.txt").unlink()
+    (out / "j2.txt").write_text("cut sho")
+    assert "2 expanded, 1 up to date" in batch(changed)[1]
+    assert files(out) == serial(changed)
+    for flags in ["--format", "text"], ["--format", "text", "--set", "x=y"], ["-n", "2"]:
+        assert "3 expanded" in batch(changed, *flags)[1]
+    assert files(out) == serial(changed, 2)
+    assert batch(changed | {"j1": "gamma(0)"}, "-n", "2")[0] == 1
+    assert "j1.txt" not in files(out)
+
+
+def test_form_reads_a_folder_of_results(batch, out, form):
+    code, messages = batch({"a": "2F1(eps, eps; 1; x_1)/eps", "b": "2F1(eps, -eps; 1; x_1)/eps"}, "--format", "form")
+    assert code == 0 and "a (line 1): x_1 is written x1" in messages
+    take = "#include out/`name'.frm\n.sort\nDrop expansion;\nLocal `name' = expansion;\n.sort"
+    printed = form(f"#do name = {{a,b}}\n{take}\n#enddo\nLocal total = a + b;\nPrint;\n.end\n")
+    assert "a=eps^-1+H(R(2),x1)*eps;b=eps^-1-H(R(2),x1)*eps;total=2*eps^-1;" in "".join(printed.split())
+
+
+def test_a_link_in_the_folder_is_not_followed(batch, out, tmp_path):
+    (tmp_path / "precious").write_text("mine")
+    (out / "j1.txt").symlink_to(tmp_path / "precious")
+    assert batch(FEW)[0] == 0
+    assert ((tmp_path / "precious").read_text(), files(out)) == ("mine", serial(FEW))
+
+
+def test_what_stops_the_whole_batch(batch, out, tmp_path):
+    for entries, flags, reason in [
+        ({"a": "1", "A": "2"}, [], "duplicate"),
+        (FEW, ["--timeout", "0"], "timeout"),
+        (FEW, ["--set", "d=4-"], "4-"),
+        (FEW, ["-o", str(tmp_path / "in.m")], "cannot write"),
+        ({"in": "1"}, ["-o", str(tmp_path), "--format", "mathematica"], "batch file itself"),
+    ]:
+        code, messages = batch(entries, *flags)
+        assert code == 2 and reason in messages and not files(out)
+
+
+def test_the_timeout(batch, out):
+    code, messages = batch({"slow": SLOW}, "--timeout", "0.3", "--limit", "terms=1e9")
+    assert code == 1 and "slow (line 1): it ran past the timeout" in messages and not files(out)
+
+
+def test_an_entry_that_kills_its_worker_costs_itself(start, out):
+    def two_seconds_of_work():
+        resource.setrlimit(resource.RLIMIT_CPU, (2, 2))
+
+    process = start({"slow": SLOW, **FEW}, "--jobs", "1", "--limit", "terms=1e9", preexec_fn=two_seconds_of_work)
+    assert "slow (line 1): its worker died" in process.communicate(timeout=120)[1]
+    assert (process.returncode, files(out)) == (1, serial(FEW))
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_batch_that_was_stopped_resumes(start, batch, out, stop):
+    """Nobody reads the messages on the bad entries, so the first run stalls on its full pipe long before its end."""
+    entries = {}
+    for name, text in ENTRIES.items():
+        entries |= {name: text, name + "bad" * 600: "1"}
+    process = start(entries, "--jobs", "1", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    wait_for(lambda: len(files(out)) >= 3)
+    assert "another batch is writing" in batch(entries)[1]
+    process.send_signal(stop)
+    messages = process.communicate(timeout=120)[1]  # the workers hold this pipe too, so they have ended
+    assert process.returncode == (130 if stop == signal.SIGINT else -stop) and "Traceback" not in messages
+    done, want = files(out), serial(ENTRIES)
+    assert done.items() < want.items()
+    assert f"{len(want) - len(done)} expanded, {len(done)} up to date" in batch(entries)[1]
+    assert files(out) == want
+
+
+@pytest.fixture
+def client(tmp_path):
+    import distributed
+
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            local_directory=str(tmp_path),
+            memory_limit=None,
+        ) as cluster,
+        distributed.Client(cluster, timeout=120) as client,
+    ):
+        yield client
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_files_of_a_serial_run(client, start, out):
+    """The worker is frozen first, so the batch cannot end before the kill."""
+    *results, error = hx.expand_many([*FEW.values(), "gamma(0)"], 1, executor=client)
+    assert [f"{s}\n" for s in results] == list(serial(FEW).values()) and isinstance(error, hx.UndefinedError)
+    address, victim = client.run(os.getpid).popitem()
+    os.kill(victim, signal.SIGSTOP)
+    try:
+        process = start(ENTRIES, "--scheduler", client.scheduler.address)
+        wait_for(lambda: files(out) and client.processing()[address])
+        assert process.poll() is None
+    finally:
+        os.kill(victim, signal.SIGKILL)
+    assert "120 expanded" in process.communicate(timeout=120)[1]
+    assert (process.returncode, files(out)) == (0, serial(ENTRIES))
+
+
+def test_a_scheduler_that_is_not_there(batch, monkeypatch):
+    monkeypatch.setattr("hypexp_fast.cli.batch._CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        code, messages = batch(FEW, "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
+    assert code == 2 and "cannot reach a Dask scheduler" in messages
