@@ -30,6 +30,7 @@ class Case(NamedTuple):
     early: tuple[str, ...]
     side_early: bool
     digits: int
+    alphabet: str | None = None
 
     @property
     def subs(self) -> dict[str, str]:
@@ -104,7 +105,7 @@ class _Writer:
         return self.rng.choices([write for _, write in kinds], [weight for weight, _ in kinds])[0]()
 
     def point(self) -> str:
-        real, imaginary = self.rng.randint(-48, 48), self.rng.randint(-40, 40)
+        real, imaginary = self.rng.randint(-48, 48), self.rng.randint(1, 40) * self.rng.choice([1, -1])
         inside, on_cut = f"{self.rng.randint(1, 63)}/64", f"{self.rng.randint(17, 150)}/16"
         kinds = [inside, on_cut, f"-{on_cut}", f"-{inside}", f"({real}+({imaginary})*I)/16"]
         return self.rng.choices([*kinds, self.rng.choice(SPECIAL_POINTS)], [2, 3, 1, 1, 3, 4])[0]
@@ -124,7 +125,8 @@ def random_function(seed: int) -> Case:
     """A lone function, 1F0 to 6F5."""
     writer = _Writer(seed)
     size = writer.rng.choice([1, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6])
-    return writer.case(writer.function([size]), writer.rng.randint(0, 4 if size < 3 else 3 if size < 5 else 2))
+    case = writer.case(writer.function([size]), writer.rng.randint(0, 4 if size < 3 else 3 if size < 5 else 2))
+    return case._replace(alphabet="tau") if size < 4 and case.order < 3 and writer.chance(0.1) else case
 
 
 def random_expression(seed: int) -> Case:

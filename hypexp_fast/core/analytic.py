@@ -6,6 +6,7 @@ To add a function, add its rule to `RULES`.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from math import factorial
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from flint import fmpq
 
 from hypexp_fast.base import gammas, powers, tree
 from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient
-from hypexp_fast.base.errors import UndefinedError
+from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import checked_product, derivative, exact, kernel, polygamma_order, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
@@ -145,6 +146,9 @@ def _word(expander: Expander, node: Node, order: int) -> Series:
     """Integrate the word's derivative in eps."""
     (t, side), regulator = unsided(node.args[0]), expander.regulator
     start = placing.place({node.data: ONE}, expander.start(t, node), expander.sides, expander.limits, side)
+    with suppress(UnsupportedError):
+        if not exact(t, expander.limits):  # as for x*(1 + eps) at x = 0, where the kernel may be infinite
+            return Series({0: start}, order)
     inner = tree.hpl(node.data[1:], node.args[0]) if node.data[1:] else tree.ONE
     slope = expander.series(kernel(node.data[0], t) * derivative(t, regulator) * inner, order - 1)
     if slope.valuation < 0:

@@ -32,6 +32,7 @@ def test_eulers_transformation_gives_exactly_zero(finite, x):
         ("Hypergeometric2F1Regularized[1, eps, -2, x]", "eps*(1+eps)*(2+eps)*x^3*(1-x)^(-3-eps)"),
         ("2F1(-3, a+eps; c; 1)", "Pochhammer[c-a-eps, 3]/Pochhammer[c, 3]"),
         ("0F0(;; eps*x)", "cosh(eps*x) + sinh(eps*x)"),
+        ("Li2(0*(1+eps)) + 1", "1"),
         ("Li2(eps)", "eps + eps^2/4 + eps^3/9"),
         ("Li2(x*exp(eps))", "Li2(x) - eps*log(1-x) + eps^2*x/(1-x)/2 + eps^3*x/(1-x)^2/6"),
         ("HPL[{0}, x]*HPL[{1}, x]", "HPL[{0,1}, x] + HPL[{1,0}, x]"),

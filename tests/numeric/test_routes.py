@@ -51,6 +51,12 @@ def test_the_cross_check_sees_a_fault(spoil, kind, monkeypatch):
     assert outcome.verdict == "wrong" and kind in outcome.kind
 
 
+@pytest.mark.parametrize(("x", "side"), [("-3", None), ("5/2", "above"), ("5/2", "below"), ("2+I", None)])
+def test_words_with_the_letter_one_half(x, side):
+    case = Case("3F2(1/2+eps, 1-eps, 1+3*eps; 3/2+2*eps, 3/2-eps; x)", 2, {"x": x}, side, (), True, 30, "y")
+    assert cross_check.check(case) == ("agreed", "both routes, lambdify", "")
+
+
 @pytest.mark.parametrize("x", POINTS)
 def test_the_routes_agree_at_special_points(x):
     text = list(ALPHABETS.values())[POINTS.index(x) % len(ALPHABETS)]
