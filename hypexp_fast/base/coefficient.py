@@ -15,6 +15,7 @@ from flint import fmpq, fmpq_mpoly, fmpz
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.polynomials import Keyed
 from hypexp_fast.base.ring import RATIONALS, Radical, Ring, ring_of, union
 from hypexp_fast.base.tree import Node
 
@@ -270,12 +271,16 @@ def _factor(ring: Ring, poly: fmpq_mpoly) -> tuple[fmpq, list[tuple[Coefficient,
         scale, factor = _primitive(factor)
         unit *= scale ** int(n)
         factors.append((Coefficient(ring, factor), int(n)))
-    return unit, sorted(factors, key=lambda pair: (len(pair[0].num), str(pair[0].num).count("g"), pair[0].tree.key))
+    return unit, sorted(factors, key=lambda pair: _rank(pair[0])) if len(factors) > 1 else factors
+
+
+def _rank(p: Coefficient) -> tuple[int, int, str]:
+    return len(p.num), sum([sum(map(bool, exponents)) for exponents in p.num.monoms()]), p.tree.key
 
 
 @lru_cache(maxsize=512)
-def _divisors(ring: Ring, text: str) -> tuple[fmpq, list[tuple[Node, int]]]:
-    unit, factors = _factor(ring, fmpq_mpoly(text, ring.context))
+def _divisors(ring: Ring, key: Keyed) -> tuple[fmpq, list[tuple[Node, int]]]:
+    unit, factors = _factor(ring, key.poly)
     return unit, [(p.tree, -n) for p, n in factors]
 
 
@@ -300,7 +305,7 @@ def _tree(c: Coefficient, factored: bool) -> Node:
         ]
         parts.append((tree.add(*terms[::-1]), 1))
     if c.den is not None:
-        below, divisors = _divisors(c.ring, str(c.den))
+        below, divisors = _divisors(c.ring, Keyed(c.den))
         unit, parts = unit / below, parts + divisors
     powers: dict[Node, Any] = {}  # sqrt(u) / u^2 is u^(-3/2)
     for node, n in parts:

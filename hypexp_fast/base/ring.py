@@ -13,10 +13,10 @@ from functools import lru_cache
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
+from hypexp_fast.base.polynomials import WIDE
 from hypexp_fast.base.tree import Node
 
 _GENERATOR = re.compile(r"g(\d+)")
-_WIDE = 24  # FLINT's projection costs (source atoms) x (target atoms) a term; above this, text is quicker
 
 
 class Radical(Node):
@@ -57,7 +57,7 @@ class Ring:
         if not source.atoms:
             return self.context.constant(poly.leading_coefficient())
         places = _places(source, self)
-        if len(source.atoms) > _WIDE and self.atoms:
+        if len(source.atoms) > WIDE and self.atoms:  # FLINT's projection costs (source atoms) x (target atoms) a term
             return fmpq_mpoly(_GENERATOR.sub(lambda m: f"g{places[int(m[1])]}", str(poly)), self.context)
         return poly.project_to_context(self.context, places)  # type: ignore[arg-type]
 

@@ -17,6 +17,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly
 
 from hypexp_fast.base.coefficient import Coefficient, total
+from hypexp_fast.base.polynomials import Keyed
 from hypexp_fast.base.ring import Ring, union
 from hypexp_fast.hpl.words import LETTERS, Word
 
@@ -65,8 +66,8 @@ class Automaton:
         common = reduce(fmpq_mpoly.gcd, entries, entries[0] / entries[0].leading_coefficient())
         lead = entries[0].leading_coefficient()
         direction = tuple([entry / (common * lead) if entry else 0 for entry in vector])
-        factors = () if common.is_one() else (self._place(str(common), common, self.factors),)
-        place = self._place(tuple(map(str, direction)), direction, self.directions)
+        factors = () if common.is_one() else (self._place(Keyed(common), common, self.factors),)
+        place = self._place(tuple([Keyed(entry) if entry else 0 for entry in direction]), direction, self.directions)
         return place, int(lead.p) if lead.q == 1 else Fraction(int(lead.p), int(lead.q)), factors
 
     def moves(self, direction: int) -> list[tuple[Word, int, Number, Factors]]:

@@ -14,6 +14,7 @@ from flint import fmpq_mpoly, fmpq_poly, fmpz, fmpz_poly
 
 from hypexp_fast.base.coefficient import ONE, Coefficient, Rational, common_ring, fraction, total
 from hypexp_fast.base.exact import exact
+from hypexp_fast.base.polynomials import keyed
 from hypexp_fast.hpl.constant_basis import Table
 from hypexp_fast.hpl.constant_tables import all_words, load
 from hypexp_fast.hpl.words import LETTERS, Word, map_letters
@@ -50,10 +51,10 @@ class View:
             return sum((b * x for b, x in zip(basis, row) if x), ring.one * 0)
 
         # One fraction for each denominator, since cancelling is what costs.
-        fractions: dict[str, tuple[fmpq_mpoly, fmpq_mpoly | None]] = {str(None): (polynomial(numbers.coeffs()), None)}
+        fractions: dict[object, tuple[fmpq_mpoly, fmpq_mpoly | None]] = {None: (polynomial(numbers.coeffs()), None)}
         for c, row in others:
             c = c.into(ring)
-            key, num = str(c.den), c.num * polynomial(row.coeffs())
+            key, num = keyed(c.den), c.num * polynomial(row.coeffs())
             fractions[key] = fractions[key][0] + num if key in fractions else num, c.den
         return total(fraction(ring, num / denominator, den) for num, den in fractions.values())
 

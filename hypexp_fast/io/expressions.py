@@ -15,6 +15,7 @@ from hypexp_fast.base.errors import HypExpError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.lowering import lower
+from hypexp_fast.base.polynomials import keyed
 from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl.arguments import Argument
@@ -186,7 +187,7 @@ class _Builder:
         if c.den is None and len(num) > 1 and not c.symbols:
             return self.polynomial(ring, num)
         shared = num.term_content()
-        key = ring, shared.monomial(0), c.den and str(c.den)
+        key = ring, shared.monomial(0), keyed(c.den)
         if (front := self.fronts.get(key)) is None:
             unit, factors = factors_of(Coefficient(ring, shared, c.den).tree)
             front = self.fronts[key] = unit, self.build(tree.mul(*factors))

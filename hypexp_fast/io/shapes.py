@@ -8,6 +8,7 @@ from flint import fmpq
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient, atom
+from hypexp_fast.base.polynomials import Keyed, keyed, text_of
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.base.tree import Node
 
@@ -23,8 +24,19 @@ class Polynomial(Node):
     __slots__ = ("value",)
 
     def __init__(self, value: Coefficient) -> None:
-        super().__init__("polynomial", value.ring.atoms, str(value.num))
-        self.value = value
+        super().__init__("polynomial", value.ring.atoms)
+        self.value, self._hash = value, hash(Keyed(value.num))
+
+    @property
+    def key(self) -> str:
+        if self._key is None:
+            self._key = Node(self.head, self.args, text_of(self.value.num)).key
+        return self._key
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Polynomial) and self.args == other.args and self.value.num == other.value.num
+
+    __hash__ = Node.__hash__
 
 
 def factors_of(node: Node) -> tuple[fmpq, Factors]:
@@ -46,7 +58,7 @@ class Shapes:
     def split(self, c: Coefficient) -> tuple[fmpq, Factors]:
         lead = c.num.leading_coefficient()
         monic = c.num / lead
-        key = c.ring, str(monic), c.den and str(c.den)
+        key = c.ring, Keyed(monic), keyed(c.den)
         if (shape := self.known.get(key)) is None:
             shape = self._shape(Coefficient(c.ring, monic, c.den))
             if len(self.known) >= _KEPT:

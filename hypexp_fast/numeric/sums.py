@@ -11,6 +11,7 @@ from hypexp_fast.base.coefficient import Coefficient, atom
 from hypexp_fast.base.errors import LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.polynomials import keyed
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
@@ -66,7 +67,7 @@ class _Point:
         self.sides, self.at, self.limits = sides, at, limits
         self.atoms: dict[Node, Coefficient] = {}
         self.rationals: dict[Ring, dict[str | int, fmpq]] = {}
-        self.divisors: dict[tuple[Ring, str], Coefficient] = {}
+        self.divisors: dict[tuple[Ring, object], Coefficient] = {}
 
     def exact(self, node: Node) -> Coefficient:
         try:
@@ -94,7 +95,7 @@ class _Point:
         return c.ring, c.num.subs(known), den
 
     def _divisor(self, c: Coefficient) -> Coefficient:
-        key = c.ring, str(c.den)
+        key = c.ring, keyed(c.den)
         if key not in self.divisors:
             self.divisors[key] = self.exact(c.denominator.tree)
         return self.divisors[key]

@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpq_mpoly, fmpz
 
 from hypexp_fast.base.coefficient import Coefficient
+from hypexp_fast.base.polynomials import text_of
 from hypexp_fast.base.ring import Radical, Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl.arguments import Argument
@@ -47,10 +48,10 @@ def write(record: Record) -> bytes:
 
 def _quotient(num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> tuple[str, ...]:
     """The texts of two polynomials with whole numbers; the second is left out if it is 1."""
-    if den is None and "/" not in (text := num.str()):
+    if den is None and "/" not in (text := text_of(num)):
         return (text,)
     scale = lcm(*{int(c.q) for c in num.coeffs() + ([] if den is None else den.coeffs())})
-    return (num * scale).str(), (num.context().constant(scale) if den is None else den * scale).str()
+    return text_of(num * scale), str(fmpz(scale)) if den is None else text_of(den * scale)
 
 
 class _Tables:

@@ -1,0 +1,57 @@
+"""Keys and text for FLINT's polynomials, which cannot be hashed.
+
+python-flint 0.9 never frees the memory behind `str` of a polynomial in several variables, so long runs avoid it.
+"""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from flint import fmpq, fmpq_mpoly
+
+WIDE = 24  # with more generators than this, only FLINT's own text is quick enough
+
+
+@lru_cache(maxsize=64)
+def _point(count: int) -> tuple[fmpq, ...]:
+    return tuple([fmpq(pow(75, n + 1, 65537)) for n in range(count)])
+
+
+class Keyed:
+    """A polynomial as a key. Keys are equal if their polynomials are; the hash is the value at a fixed point."""
+
+    __slots__ = ("_hash", "poly")
+
+    def __init__(self, poly: fmpq_mpoly) -> None:
+        value = poly(*_point(poly.context().nvars()))
+        self.poly, self._hash = poly, hash((int(value.p), int(value.q)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Keyed) and self.poly == other.poly
+
+
+def keyed(poly: fmpq_mpoly | None) -> Keyed | None:
+    return None if poly is None else Keyed(poly)
+
+
+def text_of(poly: fmpq_mpoly) -> str:
+    """What `str` gives.
+
+    >>> from flint import fmpq_mpoly_ctx
+    >>> text_of(fmpq_mpoly("-(g0 - g1/2)^2 + 1", fmpq_mpoly_ctx.get(("g", 2), "lex")))
+    '-g0^2 + g0*g1 - 1/4*g1^2 + 1'
+    """
+    names = poly.context().names()
+    if len(names) > WIDE:
+        return str(poly)
+    terms = []
+    for exponents, c in zip(poly.monoms(), poly.coeffs()):
+        monomial = "".join(
+            [f"*{name}" if n == 1 else f"*{name}^{n}" for name, n in zip(names, map(int, exponents)) if n]
+        )
+        terms.append(f" + {c}{monomial}")
+    text = "".join(terms).replace("+ -", "- ").replace(" 1*", " ")
+    return "-" + text[3:] if text.startswith(" -") else text[3:] or "0"
