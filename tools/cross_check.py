@@ -95,6 +95,8 @@ def _compare_moved(case: Case, direct: Balls) -> bool:
     """False unless the side is a mapping, and the point is an ordinary one, at which a small step changes little."""
     if not isinstance(case.side, dict) or any(case.at[name] in ("0", "1", "-1") for name in case.side):
         return False
+    if isinstance(_attempt(_by_words, case._replace(order=-20, early=())), MovedToOne):  # no word is built
+        return False
     at = dict(case.at)
     for n, (name, side) in enumerate(sorted(case.side.items())):
         at[name] = f"{at[name]} {'+' if side == 'above' else '-'} I*10^(-{120 + 90 * n})"

@@ -57,6 +57,12 @@ def test_words_with_the_letter_one_half(x, side):
     assert cross_check.check(case) == ("agreed", "both routes, lambdify", "")
 
 
+@pytest.mark.parametrize(("y", "kind"), [("1", "both routes, lambdify, a moved point"), ("2", "both routes")])
+def test_the_cross_check_moves_no_argument_off_1(y, kind):
+    case = Case("2F1(1, 1+eps; 3/2; x/y)", 1, {"x": "2", "y": y}, {"x": "above"}, (), True, 15)
+    assert cross_check.check(case) == ("agreed", kind, "")
+
+
 @pytest.mark.parametrize("x", POINTS)
 def test_the_routes_agree_at_special_points(x):
     text = list(ALPHABETS.values())[POINTS.index(x) % len(ALPHABETS)]
