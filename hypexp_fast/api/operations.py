@@ -120,7 +120,9 @@ def constant_atom(key: Node) -> Node:
     if key.head in ("symbol", "polylog"):
         return key
     value = Expander("", Sides(), DEFAULT_LIMITS).fixed.value(lower(key))
-    if len(value.atoms) != 1 or value.tree != value.atoms[0] or key.head == "I":
+    if key.head == "I":
+        raise UnsupportedError("I is no constant of its own, since its square is -1; use to_sympy() to work with it")
+    if len(value.atoms) != 1 or value.tree != value.atoms[0]:
         raise UnsupportedError(f"{key} is held as {value}, so it is no constant of its own; name one of those in it")
     return value.atoms[0]
 

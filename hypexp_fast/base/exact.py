@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from math import log10
 
 from flint import fmpq
@@ -11,7 +12,17 @@ from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, Coefficient, atom, 
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.powers import Names
-from hypexp_fast.base.tree import Node
+from hypexp_fast.base.tree import Node, call, sqrt
+
+_I = tree.IMAGINARY
+LOGARITHMS: Mapping[str, Callable[[Node], Node]] = {
+    "asin": lambda z: -_I * call("log", _I * z + sqrt(1 - z**2)),
+    "acos": lambda z: tree.PI / 2 + _I * call("log", _I * z + sqrt(1 - z**2)),
+    "atan": lambda z: _I / 2 * (call("log", 1 - _I * z) - call("log", 1 + _I * z)),
+    "asinh": lambda z: call("log", z + sqrt(1 + z**2)),
+    "acosh": lambda z: call("log", z + sqrt(z - 1) * sqrt(z + 1)),
+    "atanh": lambda z: (call("log", 1 + z) - call("log", 1 - z)) / 2,
+}
 
 
 def unsided(node: Node) -> tuple[Node, int]:
@@ -59,11 +70,23 @@ def exact(node: Node, limits: Limits = DEFAULT_LIMITS, positive: Names = frozens
         return z * sign
     if head == "loggamma" and (gammas.is_pole(z) or (z.rational is not None and z.rational > 0)):
         return powers.log(gammas.gamma(z, limits), positive)
-    if head in ("asin", "atan", "asinh", "atanh") and not z:
-        return z
+    if head in LOGARITHMS and not side and (value := _inverse_function(head, z, limits)) is not None:
+        return value
     if head in ("order", "pfq") or side:
         raise UnsupportedError(f"{node} cannot stand inside a parameter or an argument; expand it on its own")
     return atom(Node(head, (*node.args[:-1], z.factored_tree), node.data))
+
+
+def _inverse_function(head: str, z: Coefficient, limits: Limits) -> Coefficient | None:
+    """Its value at a real number off its cuts, if pi and logarithms of primes express it."""
+    square = None if z.symbols or len(z.num) > 1 else (z * z).rational
+    if square is None or square < 0:
+        return None
+    inside = {"asin": square <= 1, "acos": square <= 1, "atanh": square < 1, "acosh": square >= 1}.get(head, True)
+    if not inside or (head == "acosh" and powers.known_sign(z, frozenset()) != 1):
+        return None
+    value = exact(LOGARITHMS[head](z.tree), limits)
+    return None if any(a.head == "log" and a.args[0].head != "number" for a in value.atoms) else value
 
 
 def checked_product(a: Coefficient, b: Coefficient, limits: Limits) -> Coefficient:

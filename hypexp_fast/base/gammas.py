@@ -1,7 +1,8 @@
 """Exact values of Gamma, the polygamma functions and zeta.
 
 Arguments are shifted by whole steps until their rational part lies in (0, 1], or is 0 beside a symbol. At halves,
-thirds, quarters and sixths the polygamma functions reduce to the constants of the tables of words.
+thirds, quarters and sixths the polygamma functions reduce to the constants of the tables of words, and Gamma to its
+values at 1/3 and 1/4.
 """
 
 from __future__ import annotations
@@ -14,9 +15,10 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient, atom, radical, rational, total
 from hypexp_fast.base.errors import UndefinedError
 from hypexp_fast.base.limits import Limits
-from hypexp_fast.base.powers import log_number, sine
+from hypexp_fast.base.powers import log_number, power, sine
 
 _HALF = fmpq(1, 2)
+_TABLED = (1, 2, 3, 4, 6)  # denominators
 
 
 def _sign(n: int) -> int:
@@ -43,7 +45,7 @@ def is_pole(z: Coefficient) -> bool:
 def _steps(name: str, z: Coefficient, limits: Limits) -> int:
     """How many whole steps z lies above its reduced place."""
     if is_pole(z):
-        raise UndefinedError(f"{name} has a pole at {z}; regulate it, as in {z} + eps")
+        raise UndefinedError(f"{name} has a pole at {z}; regulate its argument, as in {f'{z} + ' if z else ''}eps")
     constant = sum((scale for scale, monomial in z.monomials() if monomial == 1), fmpq(0))
     steps = int(constant.floor()) if z.rational is None else int(constant.ceil()) - 1
     limits.check("shifts", abs(steps), f"the shift of {name} at {z}")
@@ -53,9 +55,21 @@ def _steps(name: str, z: Coefficient, limits: Limits) -> int:
 def gamma(z: Coefficient, limits: Limits) -> Coefficient:
     steps = _steps("gamma", z, limits)
     base = z - steps
-    value = ONE if base == 1 else radical(PI, 2) if base == _HALF else atom(tree.call("gamma", base.factored_tree))
+    value = _reduced_gamma(base, limits)
     between = prod((base + k for k in range(min(steps, 0), max(steps, 0))), start=ONE)
     return value * between if steps >= 0 else value / between
+
+
+def _reduced_gamma(z: Coefficient, limits: Limits) -> Coefficient:
+    r = z.rational
+    if r is None or r.q not in _TABLED or r in (fmpq(1, 3), fmpq(1, 4)):
+        return atom(tree.call("gamma", z.factored_tree))
+    if r.q <= 2:
+        return ONE if r == 1 else radical(PI, 2)
+    if r > _HALF:  # reflection
+        return PI / sine(PI * r) / _reduced_gamma(1 - z, limits)
+    doubled = power(rational(2), 1 - 2 * z, limits, frozenset()) * radical(PI, 2) * _reduced_gamma(2 * z, limits)
+    return doubled / _reduced_gamma(z + _HALF, limits)
 
 
 def polygamma(n: int, z: Coefficient, limits: Limits) -> Coefficient:
@@ -65,7 +79,7 @@ def polygamma(n: int, z: Coefficient, limits: Limits) -> Coefficient:
     between = total((base + k) ** (-n - 1) for k in range(min(steps, 0), max(steps, 0)))
     scale = _sign(n) * factorial(n) * (1 if steps >= 0 else -1)
     place = base.rational
-    if place is None or place.q not in (1, 2, 3, 4, 6):
+    if place is None or place.q not in _TABLED:
         return atom(tree.call("polygamma", n, base.factored_tree)) + between * scale
     return _at_fraction(n, place, limits) + between * scale
 

@@ -13,10 +13,10 @@ from itertools import product
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import IMAGINARY, ONE
 from hypexp_fast.base.errors import UnsupportedError
-from hypexp_fast.base.exact import differentiate, exact
+from hypexp_fast.base.exact import LOGARITHMS, differentiate, exact
 from hypexp_fast.base.gammas import is_pole
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
-from hypexp_fast.base.tree import Node, call, sqrt
+from hypexp_fast.base.tree import Node, call
 
 _I = tree.IMAGINARY
 
@@ -33,14 +33,6 @@ _IDENTITIES: Mapping[str, Callable[..., Node]] = {
     "beta": lambda a, b: _gamma_ratio([a, b], [a + b]),
     "incomplete_beta": lambda z, a, b: z**a / a * tree.pfq([a, 1 - b], [a + 1], z),
 }
-_LOGARITHMS: Mapping[str, Callable[[Node], Node]] = {
-    "asin": lambda z: -_I * call("log", _I * z + sqrt(1 - z**2)),
-    "acos": lambda z: tree.PI / 2 + _I * call("log", _I * z + sqrt(1 - z**2)),
-    "atan": lambda z: _I / 2 * (call("log", 1 - _I * z) - call("log", 1 + _I * z)),
-    "asinh": lambda z: call("log", z + sqrt(1 + z**2)),
-    "acosh": lambda z: call("log", z + sqrt(z - 1) * sqrt(z + 1)),
-    "atanh": lambda z: (call("log", 1 + z) - call("log", 1 - z)) / 2,
-}
 # dt/(t - a) for a = 1, -1, i, -i, in letters
 _G_LETTERS = (
     (ONE, [("1", tree.number(-1))]),
@@ -51,14 +43,17 @@ _G_LETTERS = (
 
 
 def lower(node: Node, regulator: str | None = None, limits: Limits = DEFAULT_LIMITS) -> Node:
+    # An inverse function of the regulator starts with logarithms, so others must have that form to cancel against it.
+    as_logarithms = any(part.head in LOGARITHMS and regulator in part.symbols for part in tree.walk(node))
+
     def rule(node: Node) -> Node:
         head, args = node.head, node.args
         if head in ("number", "symbol", "add", "mul"):
             return node
         if head in _IDENTITIES:
             return _IDENTITIES[head](*args)
-        if head in _LOGARITHMS and regulator in node.symbols:
-            return _LOGARITHMS[head](*args)
+        if head in LOGARITHMS and as_logarithms:
+            return LOGARITHMS[head](*args)
         if head == "abs" and regulator in node.symbols:
             raise UnsupportedError(f"{node} is not analytic in {regulator}; write it with the sign that you mean")
         if head == "pow":

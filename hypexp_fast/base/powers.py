@@ -7,6 +7,7 @@ named in `positive`, and polynomials in these with positive numbers. `side` is f
 
 from __future__ import annotations
 
+import cmath
 from math import log10, prod
 
 from flint import fmpq, fmpz
@@ -20,6 +21,7 @@ from hypexp_fast.base.tree import Node
 
 Names = frozenset[str]
 _HALF = fmpq(1, 2)
+_TURNS = 24  # the roots of unity that square roots of numbers can express
 
 
 def _is_positive(node: Node, positive: Names) -> bool:
@@ -27,9 +29,28 @@ def _is_positive(node: Node, positive: Names) -> bool:
         return node.data in positive
     if isinstance(node, Radical):
         return known_sign(Coefficient(node.below, node.num, node.den), positive) == 1
-    if node.head in ("exp", "log", "zeta", "gamma") and node.args[0].head == "number":
-        return node.head == "exp" or bool(node.args[0].data > (node.head != "gamma"))
+    if node.head in ("log", "zeta", "gamma") and node.args[0].head == "number":
+        return bool(node.args[0].data > (node.head != "gamma"))
+    if node.head == "number":
+        return bool(node.data > 0)
+    if node.head in ("add", "mul"):
+        return all(_is_positive(arg, positive) for arg in node.args)
+    if node.head in ("exp", "pow"):
+        return _is_real(node.args[-1], positive) and all(_is_positive(base, positive) for base in node.args[:-1])
     return node.head in ("pi", "euler_gamma", "catalan")
+
+
+def _is_real(node: Node, positive: Names) -> bool:
+    if node.head in ("add", "mul", "sin", "cos") or (node.head == "pow" and node.args[1].integer is not None):
+        return all(_is_real(arg, positive) for arg in node.args)
+    return node.head == "number" or _is_positive(node.args[0] if node.head == "log" else node, positive)
+
+
+def _exact(node: Node, positive: Names) -> Coefficient:
+    """The value of a part of an atom."""
+    from hypexp_fast.base.exact import exact
+
+    return exact(node, positive=positive)
 
 
 def known_sign(c: Coefficient, positive: Names) -> int | None:
@@ -106,7 +127,11 @@ def power(base: Coefficient, exponent: Coefficient, limits: Limits, positive: Na
     for p, n in bases if rest in (1, -1) else [*bases, (rest, fmpq(1))]:
         node = p.tree
         if p is not rest and node.head == "exp":
-            result *= exp(exponent * n * node.args[0].data, limits, positive)
+            result *= exp(exponent * n * _exact(node.args[0], positive), limits, positive)
+            continue
+        if p is not rest and node.head == "pow" and node.args[1].head != "number":
+            inner, scaled = (_exact(arg, positive) for arg in node.args)
+            result *= power(inner, scaled * exponent * n, limits, positive)
             continue
         if p is not rest and len(p.atoms) == 1 and isinstance(root := p.atoms[0], Radical) and node == root:
             p, n = Coefficient(root.below, root.num, root.den), n / root.index
@@ -123,6 +148,20 @@ def log_number(value: fmpq) -> Coefficient:
     return total(atom(tree.call("log", p)) * n for p, n in primes(value))
 
 
+def _polar(c: Coefficient) -> tuple[fmpq, fmpq] | None:
+    """(|c|^24, arg(c)/pi), if c is a number in i and square roots of numbers, and its 24th power is rational."""
+    if (value := c.rational) is not None:
+        return value**_TURNS, fmpq(int(value < 0))
+    roots = [a for a in c.atoms if isinstance(a, Radical) and a.index == 2 and not a.below.atoms]
+    if len(roots) < len(c.atoms) or len(c.num) > 4 or max(v.height_bits() for v in c.num.coeffs()) > 100:
+        return None
+    if (modulus := (c**_TURNS).rational) is None or modulus < 0:
+        return None
+    values = [cmath.sqrt(float(a.num.leading_coefficient())) if a in roots else 1 for a in c.ring.atoms]  # type: ignore[attr-defined]
+    z = sum(float(v) * prod(t ** int(n) for t, n in zip(values, powers)) for powers, v in c.num.terms())
+    return modulus, fmpq(round(cmath.phase(z) / cmath.pi * _TURNS / 2), _TURNS // 2)
+
+
 def log(c: Coefficient, positive: Names, side: int = 0) -> Coefficient:
     """log(c), with the logarithms that remain as atoms."""
     if not c:
@@ -130,21 +169,26 @@ def log(c: Coefficient, positive: Names, side: int = 0) -> Coefficient:
     if side:
         return log(-c, positive) + IMAGINARY * PI * side
     number, factors, rest = split_positive(c, positive)
-    for turn, unit in (0, ONE), (1, -ONE), (_HALF, IMAGINARY), (-_HALF, -IMAGINARY):
-        if rest == unit:
-            result = log_number(number) + IMAGINARY * PI * turn
-            break
+    if (polar := _polar(rest)) is not None:
+        result = log_number(number) + log_number(polar[0]) / _TURNS + IMAGINARY * PI * polar[1]
     else:
         result = atom(tree.call("log", (rest * number).factored_tree))
     for p, n in factors:
         node = p.factored_tree
         if node.head == "exp":
-            result += node.args[0].data * n
+            result += _exact(node.args[0], positive) * n
+        elif node.head == "pow" and node.args[1].head != "number":
+            result += log(_exact(node.args[0], positive), positive) * _exact(node.args[1], positive) * n
         elif isinstance(root := p.atoms[0], Radical) and node == root:
             result += log(Coefficient(root.below, root.num, root.den), positive) * fmpq(n, root.index)
         else:
             result += atom(tree.call("log", node)) * n
     return result
+
+
+def _lone_logarithm(monomial: Coefficient) -> Node | None:
+    found = [a for a in monomial.atoms if a.head == "log"]
+    return found[0] if len(found) == 1 and monomial.numerator.powers_of(found[0]).keys() == {1} else None
 
 
 def exp(c: Coefficient, limits: Limits, positive: Names) -> Coefficient:
@@ -153,8 +197,8 @@ def exp(c: Coefficient, limits: Limits, positive: Names) -> Coefficient:
     for scale, monomial in c.monomials():
         if monomial == IMAGINARY * PI:
             result *= sine(PI * (scale + _HALF)) + IMAGINARY * sine(PI * scale)
-        elif (node := monomial.tree).head == "log" and node.args[0].head == "number":
-            result *= power(rational(node.args[0].data), rational(scale), limits, positive)
+        elif (node := _lone_logarithm(monomial)) is not None:
+            result *= power(_exact(node.args[0], positive), monomial / atom(node) * scale, limits, positive)
         elif abs(scale.p) > 1000:  # FLINT's exponents are kept small
             result *= atom(tree.call("exp", (monomial * abs(scale)).tree)) ** (1 if scale > 0 else -1)
         else:

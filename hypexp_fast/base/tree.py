@@ -273,6 +273,8 @@ def _plain(node: Node, room: int) -> str:
         return f"{p}F{len(node.args) - p - 1}({', '.join(parts[:p])}; {', '.join(parts[p:-1])}; {parts[-1]})"
     if node.head in ("hpl", "mzv"):
         return f"{node.head.upper()}({', '.join(['{' + ','.join(map(str, node.data)) + '}', *parts])})"
+    if node.head in ("order", "series"):
+        return f"O({parts[0]}^{node.data})" if node.head == "order" else "the expansion"
     if node.head == "side":
         return f"{parts[0]} {'+' if node.data > 0 else '-'} i0"
     return f"{node.head}({', '.join(parts)})" if parts else node.head

@@ -79,13 +79,23 @@ def _power(expander: Expander, node: Node, order: int) -> Series:
     (base, side), limits, n = unsided(node.args[0]), expander.limits, expander.whole_exponent(node)
     if n is not None:
         return _whole_power(expander, base, n, order)
-    exponent = expander.regular(node.args[1], order, node)
-    start = expander.fixed.coefficient(exponent[0])
     if expander.regulator not in base.symbols and not expander.fixed.terms(base):
-        return arithmetic.constant(powers.power(ZERO, start, limits, expander.sides.positive), order)
-    c, log = _logarithm(expander, node, order)
-    front = powers.power(c, start, limits, placing.splitting(c, expander.sides), side)
-    return arithmetic.exp(_rest(arithmetic.multiply(exponent, log, limits, order)), limits).scale(front)
+        if powers.known_sign(expander.start(node.args[1], node), expander.sides.positive) != 1:
+            raise UndefinedError(
+                f"{node} has no value near {expander.regulator} = 0, because its base is 0; "
+                "leave the term out if dimensional regularisation sets it to 0, or keep the base symbolic"
+            )
+        return Series({}, order)
+    pole = max(-expander.valuation(node.args[1]), 0)  # the logarithm may cancel it, as in (1 + eps)^(1/eps)
+    exponent = expander.series(node.args[1], max(order, 0))
+    c, log = _logarithm(expander, node, order + pole)
+    product = arithmetic.multiply(exponent, log, limits, order)
+    if c == 1 and min(product.valuation, product.order) >= 0:
+        front = powers.exp(expander.fixed.coefficient(product[0]), limits, expander.sides.positive)
+    else:
+        start = expander.start(node.args[1], node)
+        front = powers.power(c, start, limits, placing.splitting(c, expander.sides), side)
+    return arithmetic.exp(_rest(product), limits, front)
 
 
 def _whole_power(expander: Expander, base: Node, n: int, order: int) -> Series:
@@ -116,7 +126,7 @@ def exponentials(expander: Expander, factors: Sequence[tuple[Node, int]], order:
             value = powers.exp(start, limits, expander.sides.positive)
         front = checked_product(front, powers.whole_power(value, n, limits), limits)
         exponents.append(small.scale(n))
-    return arithmetic.exp(arithmetic.add(exponents), limits).scale(front)
+    return arithmetic.exp(arithmetic.add(exponents), limits, front)
 
 
 def _sine(expander: Expander, node: Node, order: int) -> Series:
@@ -134,10 +144,19 @@ def _log_gamma(start: Coefficient, small: Series, derivatives: int, limits: Limi
     return arithmetic.taylor(small, coefficient, limits)
 
 
+def _logarithmic(expander: Expander, node: Node) -> UndefinedError:
+    return UndefinedError(
+        f"{node} holds log({expander.regulator}), so it has no Laurent series; "
+        "expand it at a symbol, then use series in that symbol"
+    )
+
+
 def _polygamma(expander: Expander, node: Node, order: int) -> Series:
     (start, small), limits = _split(expander, node, order), expander.limits
     if node.head == "polygamma":
         return _log_gamma(start, small, polygamma_order(node) + 1, limits)
+    if gammas.is_pole(start):
+        raise _logarithmic(expander, node)
     constant = arithmetic.constant(exact(tree.call("loggamma", start.tree), limits), order)
     return arithmetic.add([constant, _log_gamma(start, small, 0, limits)])
 
@@ -145,14 +164,20 @@ def _polygamma(expander: Expander, node: Node, order: int) -> Series:
 def _word(expander: Expander, node: Node, order: int) -> Series:
     """Integrate the word's derivative in eps."""
     (t, side), regulator = unsided(node.args[0]), expander.regulator
-    start = placing.place({node.data: ONE}, expander.start(t, node), expander.sides, expander.limits, side)
+    point = expander.start(t, node)
+    start = placing.place({node.data: ONE}, point, expander.sides, expander.limits, side)
     with suppress(UnsupportedError):
         if not exact(t, expander.limits):  # as for x*(1 + eps) at x = 0, where the kernel may be infinite
             return Series({0: start}, order)
     inner = tree.hpl(node.data[1:], node.args[0]) if node.data[1:] else tree.ONE
-    slope = expander.series(kernel(node.data[0], t) * derivative(t, regulator) * inner, order - 1)
+    try:
+        slope = expander.series(kernel(node.data[0], t) * derivative(t, regulator) * inner, order - 1)
+    except UndefinedError:
+        if not point or point**4 == 1:  # an inner word diverges there
+            raise _logarithmic(expander, node) from None
+        raise
     if slope.valuation < 0:
-        raise UndefinedError(f"{node} holds log({regulator}), so it has no Laurent series; use series in its argument")
+        raise _logarithmic(expander, node)
     orders = {k + 1: terms.scale(part, fmpq(1, k + 1)) for k, part in slope.orders.items()}
     return arithmetic.aligned(Series({0: start, **orders}, slope.order + 1))[0]
 

@@ -121,7 +121,7 @@ class Expander:
             if found.order < bound + extra or self.regulator not in node.symbols:
                 break
         raise UndefinedError(
-            f"{_named(node)} vanishes through {self.regulator}^{found.order}, as far as it was expanded, so it can be "
+            f"{node} vanishes through {self.regulator}^{found.order}, as far as it was expanded, so it can be "
             "no divisor and has no logarithm; remove it if it is exactly 0, or take its first power out by hand"
         )
 
@@ -130,7 +130,7 @@ class Expander:
         found = self.series(node, max(order, 0))
         if found.valuation < 0 or found.order < 0:
             raise UndefinedError(
-                f"{whole} has no Laurent series, because {_named(node)} is infinite or unknown at "
+                f"{whole} has no Laurent series, because {node} is infinite or unknown at "
                 f"{self.regulator} = 0; take that factor out of the expression"
             )
         return found
@@ -150,6 +150,7 @@ class Expander:
             depth = order - self.valuation(node)
             self.limits.check("order", depth / 2, "half the number of orders that a factor needs")
             known = self._expand(node, order) if depth >= 0 else Series({}, order - depth - 1)
+            known = known.map(lambda part: self.fixed.reduced(part, node))
             self._series[node] = order, known
         return known.truncate(order)
 
@@ -211,10 +212,6 @@ class Expander:
         for ratio in node.args:
             parts.append(arithmetic.multiply(parts[-1], self.series(ratio, self.valuation(ratio) + depth), self.limits))
         return arithmetic.add(parts)
-
-
-def _named(node: Node) -> str:
-    return "an expansion" if node.head == "series" else repr(node)
 
 
 def expand_tree(

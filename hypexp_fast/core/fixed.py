@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from math import prod
 
-from hypexp_fast.base import powers, tree
+from hypexp_fast.base import powers
 from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, total
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import checked_product, exact, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
-from hypexp_fast.core import placing
+from hypexp_fast.core import placing, relations
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.arguments import Argument, word_tree
-from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.hpl.terms import Terms, Words
 from hypexp_fast.hpl.words import Word, mzv_word
 from hypexp_fast.numeric.point import Sides
 from hypexp_fast.numeric.values import is_nonzero
@@ -42,8 +43,15 @@ class Fixed:
         if node.head in ("number", "symbol"):
             return terms.constant(exact(node, self.limits))
         if node not in self._known:
-            self._known[node] = self._terms(node)
+            self._known[node] = self.reduced(self._terms(node), node)
         return self._known[node]
+
+    def reduced(self, part: Terms, node: Node) -> Terms:
+        """A part of the node's series, after the relations that its operands may have brought together."""
+        if node.head not in ("add", "mul", "pow"):
+            return part
+        part = relations.reduced(part, self)
+        return {} if node.head == "add" and relations.is_hidden_zero(part, self) else part
 
     def value(self, node: Node) -> Coefficient:
         return exact(node, self.limits) if node.head in ("number", "symbol") else self.coefficient(self.terms(node))
@@ -52,17 +60,29 @@ class Fixed:
         """A sum as one coefficient, in which its words are atoms that no later step looks into."""
         if len(part) <= (() in part):
             return part.get((), ZERO)
-        found = []
-        for key, c in part.items():
-            for argument, word in key:
-                c = c * self._opaque(argument, word)
-            found.append(c)
-        return total(found)
+        for argument in sorted(terms.arguments_of(part)):
+            part = self.hidden(part, argument)
+        return part.get((), ZERO)
 
-    def _opaque(self, argument: Argument, word: Word) -> Coefficient:
-        if set(word) == {"1"} and argument.roots is None:
-            power = (-powers.log(1 - argument.x, self.sides.positive)) ** len(word)
-            return power / exact(tree.call("gamma", len(word) + 1))
+    def hidden(self, part: Terms, argument: Argument) -> Terms:
+        """The same sum, with its words at one argument as atoms: Lyndon words where they can be, which are free."""
+
+        from hypexp_fast.hpl.lyndon import in_lyndon_words
+
+        def rule(words: Words) -> Terms:
+            factors_diverge = any("1/2" in word for word in words) or (not argument.x.symbols and argument.t**4 == 1)
+            if factors_diverge:
+                products: dict[tuple[Word, ...], Coefficient] = {(word,): c for word, c in words.items()}
+            else:
+                products = in_lyndon_words(words, self.limits)
+            parts = [prod([self._atom(argument, w) for w in factors if w], start=c) for factors, c in products.items()]
+            return terms.constant(total(parts))
+
+        return terms.replace_words(part, argument, rule)
+
+    def _atom(self, argument: Argument, word: Word) -> Coefficient:
+        if word == ("1",) and argument.roots is None:
+            return -powers.log(1 - argument.x, self.sides.positive)
         if argument.roots and argument.x.symbols:
             raise UnsupportedError(
                 f"the word {word_tree(argument, word)} would stand in a divisor or inside another function, "

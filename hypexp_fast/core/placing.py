@@ -15,6 +15,7 @@ from flint import fmpq
 from hypexp_fast.base import powers, tree
 from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, Coefficient, rational
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.powers import Names
 from hypexp_fast.base.ring import Radical
@@ -73,6 +74,12 @@ def logarithm(u: Coefficient, sides: Sides, limits: Limits, side: int = 0) -> Te
         return terms.add([logarithm(-u, sides, limits), {(): IMAGINARY * PI * (side or 1)}])
     if not u.symbols:
         return terms.constant(powers.log(u, sides.positive))
+    if len(u.num) == 1 and (node := u.tree) == u.atoms[0] and powers.known_sign(u, splitting(u, sides)) == 1:
+        if node.head == "exp":
+            return terms.constant(powers.log(u, sides.positive))
+        if node.head == "pow":
+            base, exponent = (exact(arg, limits, sides.positive) for arg in node.args)
+            return terms.scale(logarithm(base, sides, limits), exponent)
     if (parts := _log_parts(u, sides)) is not None:
         return add(terms.scale(logarithm(v, sides, limits), n) for v, n in parts)
     return {((Argument(X, 1 - u), ("1",)),): -ONE}

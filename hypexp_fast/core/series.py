@@ -10,10 +10,12 @@ from flint import fmpq
 
 from hypexp_fast.base.coefficient import ONE, Coefficient, Rational, common_ring
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.ring import Radical
+from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.align import alignment
 from hypexp_fast.hpl.arguments import Argument
-from hypexp_fast.hpl.terms import Terms
+from hypexp_fast.hpl.terms import Listing, Terms
 
 _LARGE = 10**5
 
@@ -95,9 +97,8 @@ def multiply(a: Series, b: Series, limits: Limits, order: int | None = None) -> 
         limits.check("terms", sum(terms.product_size(a[i], b[j]) for i, j in pairs), "the predicted size of a product")
     else:
         limits.check("terms", sum(len(a[i]) * len(b[j]) for i, j in pairs) / 4, "the predicted size of a product")
-    limits.check(
-        "terms", sum([_monomials(a[i]) * _monomials(b[j]) for i, j in pairs]) / 20, "the predicted size of a product"
-    )
+    left, right = ({k: _monomials(part) for k, part in factor.orders.items()} for factor in (a, b))
+    limits.check("terms", sum([left[i] * right[j] for i, j in pairs]) / 20, "the predicted size of a product")
     gathered: dict[int, list[Terms]] = {}
     for i, j in pairs:
         gathered.setdefault(i + j, []).append(terms.multiply(a[i], b[j]))
@@ -105,13 +106,31 @@ def multiply(a: Series, b: Series, limits: Limits, order: int | None = None) -> 
 
 
 def _monomials(part: Terms) -> int:
-    """The length of the term without words."""
+    """The length of its distinct coefficients. Those of a listing may never be made, so only its constant counts."""
+    if not isinstance(part, Listing):
+        return sum([len(c.num) for c in terms.coefficients_of(part)])
     return len(part[()].num) if () in part else 0
 
 
-def _recurrence(small: Series, weight: Callable[[int, int], Coefficient | Rational], limits: Limits) -> Series:
-    """The series f with f_0 = 1 and f_n = sum_k weight(k, n) small_k f_(n-k)."""
-    ring = common_ring([ONE, *[c for part in small.orders.values() for c in terms.coefficients_of(part)]])
+def _least_size(small: Series) -> int:
+    """A lower bound on the monomials in a function of `small`: products of orders that each bring a new atom."""
+    seen: set[Node] = set()
+    counts = [1] + [0] * small.order
+    for k, part in small.orders.items():
+        if () in part and (new := {a for a in part[()].numerator.atoms if not isinstance(a, Radical)} - seen):
+            seen |= new
+            for n in range(k, small.order + 1):
+                counts[n] += counts[n - k]
+    return sum(counts)
+
+
+def _recurrence(
+    small: Series, weight: Callable[[int, int], Coefficient | Rational], limits: Limits, front: Coefficient = ONE
+) -> Series:
+    """front times the series f with f_0 = 1 and f_n = sum_k weight(k, n) small_k f_(n-k)."""
+    if 2**small.order > limits.terms:
+        limits.check("terms", _least_size(small) * max(len(small.orders) // 10, 1), "the predicted size of a series")
+    ring = common_ring([front, *[c for part in small.orders.values() for c in terms.coefficients_of(part)]])
     small = small.map(lambda part: terms.map_coefficients(part, lambda c: c.into(ring)))
     found: dict[int, Terms] = {0: terms.constant(ONE)}
     sizes = [1.0]
@@ -125,12 +144,12 @@ def _recurrence(small: Series, weight: Callable[[int, int], Coefficient | Ration
         ahead = (sizes[n] / sizes[(n + 1) // 2]) ** log2(small.order / n) if sizes[n] > _LARGE else 1
         limits.check("terms", sizes[n] * ahead, "the predicted size of a series")
         found[n] = terms.add(terms.multiply(terms.scale(part, weight(k, n)), known) for k, part, known in pairs)
-    return Series(found, small.order)
+    return Series(found, small.order).scale(front)
 
 
-def exp(small: Series, limits: Limits) -> Series:
-    """exp(small), for a series that starts at eps^1 or later."""
-    return _recurrence(small, fmpq, limits)
+def exp(small: Series, limits: Limits, front: Coefficient = ONE) -> Series:
+    """front * exp(small), for a series that starts at eps^1 or later."""
+    return _recurrence(small, fmpq, limits, front)
 
 
 def power(small: Series, exponent: Coefficient | Rational, limits: Limits) -> Series:

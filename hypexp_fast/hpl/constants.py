@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from hypexp_fast.base import tree
+from hypexp_fast.base import gammas, tree
 from hypexp_fast.base.coefficient import IMAGINARY, ONE, Coefficient, atom, rational, total
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
@@ -141,6 +141,7 @@ def _reduce(terms: Terms, point: _Point, limits: Limits) -> Reduced | None:
         batch = {word: c for c, words in groups for word in words}
         if point is _AT_ONE:
             batch = _regularised(batch, weight, limits)
+            parts += [batch.pop(word) * value for word, value in _single_sums(weight, limits).items() if word in batch]
         elif views:
             batch = map_letters(batch, point.respell)
         for view in views:
@@ -148,6 +149,14 @@ def _reduce(terms: Terms, point: _Point, limits: Limits) -> Reduced | None:
                 parts.append(view.add_up(weight, _groups(held)[weight]))
         left.update(batch)
     return total(parts).trimmed(), left
+
+
+def _single_sums(weight: int, limits: Limits) -> Terms:
+    """Li_n(1) and -Li_n(-1), which need no table."""
+    if weight < 2:
+        return {}
+    zeros, value, half = ("0",) * (weight - 1), gammas.zeta(weight, limits), fmpq(2) ** (1 - weight)
+    return {(*zeros, a): value * n for a, n in (("1", 1), ("-1", 1 - half), ("+", 2 - half), ("-", half))}
 
 
 def _groups(terms: Terms) -> dict[int, list[Group]]:

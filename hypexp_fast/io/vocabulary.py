@@ -286,6 +286,12 @@ def _incomplete_beta(a: Node, b: Node, start: Node, end: Node) -> Node:
     return value if start == ZERO else value - call("incomplete_beta", start, a, b)
 
 
+def _beta(c: Call, least: int = 2) -> Node:
+    """Mathematica's order: no limits, the upper one, or both, and then the parameters."""
+    *ends, a, b = c.take(*range(least, 5 if c.name.startswith("Beta") else 4))
+    return _incomplete_beta(a, b, *(ZERO, *ends)[-2:]) if ends else call("beta", a, b)
+
+
 _SPELLINGS: dict[str, Builder] = {
     "hyper hypergeom hypergeometric HypergeometricPFQ pfq pFq PFQ F": _pfq,
     "HypergeometricPFQRegularized hypergeometric_regularized pfq_regularized": _pfq,
@@ -304,7 +310,8 @@ _SPELLINGS: dict[str, Builder] = {
     "polygamma PolyGamma psi Psi ψ digamma": lambda c: call("polygamma", *(ZERO, *c.take(1, 2))[-2:]),
     "trigamma": _formula(1, lambda z: call("polygamma", 1, z)),
     "harmonic HarmonicNumber": _harmonic,
-    "beta Beta B": lambda c: call("beta" if len(c.take(2, 3)) == 2 else "incomplete_beta", *c.args),
+    "beta Beta B": _beta,
+    "BetaRegularized": lambda c: _beta(c, 3) / call("beta", *c.args[-2:]),
     "incomplete_beta": _plain("incomplete_beta"),
     "beta_incomplete": _formula(3, lambda a, b, z: call("incomplete_beta", z, a, b)),
     "betainc": _formula(4, _incomplete_beta),

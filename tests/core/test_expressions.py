@@ -1,5 +1,8 @@
 """Whole expressions: identities that must cancel exactly, truncated input, and what has no series."""
 
+import random
+
+import mpmath as mp
 import pytest
 
 import hypexp_fast as hx
@@ -45,6 +48,92 @@ def test_identities(text, same):
     assert hx.expand(text, 3) == hx.expand(same, 3)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "gamma(1/4 + eps)*gamma(3/4 - eps) - pi/sin(pi*(1/4 + eps))",
+        "gamma(1/3 + eps)*gamma(5/6 + eps) - 2^(1/3 - 2*eps)*sqrt(pi)*gamma(2/3 + 2*eps)",
+        "gamma(1/6 + eps)*gamma(1/2 + eps)*gamma(5/6 + eps) - 2*pi*3^(-3*eps)*gamma(1/2 + 3*eps)",
+        "(4*pi*exp(-EulerGamma))^eps - (4*pi)^eps*exp(-eps*EulerGamma)",
+        "(m^b*exp(b))^(1/2 + eps) - m^(b/2 + b*eps)*exp(b/2 + b*eps)",
+        "exp((a + eps)*log(x)) - x^(a + eps)",
+        "x^(a/2 + eps)*x^(a/2) - x^(a + eps)",
+        "x^(1/6 + eps)*x^(1/3) - x^(1/2 + eps)",
+        "exp(x/2 + eps)*exp(x/3) - exp(5*x/6 + eps)",
+        "1/(2^(1/4)*2^(1/4) - sqrt(2) + eps) - 1/eps",
+        "tan(x + eps)^2 + 1 - 1/cos(x + eps)^2",
+        "(atan(x + eps) - atan(x))/eps - atan(eps/(1 + x^2 + x*eps))/eps",
+        "2F1(1/2 + eps, eps; 3/2; -1) - ((1 + I)^(1 - 2*eps) - (1 - I)^(1 - 2*eps))/(2*I*(1 - 2*eps))",
+        "(x^eps - 1)/(x^(2*eps) - 1) - 1/(x^eps + 1)",
+        "3F2(1, 1, 1+eps; 2, 2-eps; x)/3F2(1, 1, 1+eps; 2, 2-eps; x) - 1",
+        "2F1(1, 1+eps; 3/2; 1/3)/2F1(1, 1+eps; 3/2; 1/3) - 1",
+        "(1 + eps*x)^(1/eps) - exp(log(1 + eps*x)/eps)",
+        "BetaRegularized[x, eps, 1] - x^eps",
+        "Beta[x, y, eps, 1] - (y^eps - x^eps)/eps",
+        "eps^-12*(2F1(1, eps; 1+eps; -1) - eps/2*(psi((eps + 1)/2) - psi(eps/2)))",
+        "MZV({13}) + polylog(14, -1) - zeta(13) + (1 - 2^-13)*zeta(14)",
+    ],
+)
+def test_zeros_print_as_zero(text):
+    assert str(hx.expand(text, 2, positive=["m", "b"])) == "O(eps^3)"
+
+
+def test_a_divisor_may_start_with_a_logarithm_in_two_forms():
+    found = hx.expand("1/(2F1(1/2, 1+eps; 3/2; 4/9) - 3/4*log(5))", -1).evaluate()
+    slope = mp.diff(lambda b: mp.hyp2f1(0.5, b, 1.5, mp.mpf(4) / 9), 1)
+    assert complex(found[-1]) == pytest.approx(float(1 / slope), rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["asin", "acos", "atan", "asinh", "acosh", "atanh", "gamma", "log"])
+def test_values_at_special_numbers(name):
+    for text in "1/2", "-1/2", "sqrt(3)/2", "-sqrt(2)/2", "-3/4", "1/6", "-7/6", "5/3", "2/3":
+        z = complex(hx.expand(text, 0).evaluate()[0]).real
+        if abs(z) < 1 or name not in ("asin", "acos", "atanh"):
+            found = hx.expand(f"{name}({text})", 0).evaluate()[0]
+            assert complex(found) == pytest.approx(complex(getattr(mp, name)(z)), rel=1e-12), text
+
+
+def test_logarithms_of_roots_of_unity_reduce():
+    for k in range(-11, 13):
+        real, imaginary = (
+            f"({part}(pi*{k - 1}/12)*(sqrt(6) + sqrt(2))/4 {sign} {other}(pi*{k - 1}/12)*(sqrt(6) - sqrt(2))/4)"
+            if k % 2 and k % 3
+            else f"{part}(pi*{k}/12)"
+            for part, sign, other in (("cos", "-", "sin"), ("sin", "+", "cos"))
+        )
+        assert hx.expand(f"log(sqrt(5)*({real} + I*{imaginary}))", 0) == f"log(5)/2 + {k}*log(-1)/12"
+    assert str(hx.expand("2F1(1/2, 1/2; 3/2; 3/4)", 0)) == str(hx.expand("asin(sqrt(3)/2)*2/sqrt(3)", 0))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_quotients_and_powers_against_mpmath(seed):
+    rng = random.Random(seed)
+    factors = {
+        "(x^eps - 1)/eps": lambda x, e: mp.expm1(e * mp.log(x)) / e,
+        "2F1(1, 1+eps; 2-eps; x)": lambda x, e: mp.hyp2f1(1, 1 + e, 2 - e, x),
+        "1 + polylog(2, x) + eps*log(1-x)": lambda x, e: 1 + mp.polylog(2, x) + e * mp.log(1 - x),
+        "x^(1/4 + eps) + sqrt(x) + x^(1/3)": lambda x, e: x ** (0.25 + e) + mp.sqrt(x) + mp.cbrt(x),
+        "exp(x/2) + exp(x + eps*log(-x))": lambda x, e: mp.exp(x / 2) + mp.exp(x) * (-x) ** e,
+        "sin(x + eps) + cos(x)": lambda x, e: mp.sin(x + e) + mp.cos(x),
+        "(-x*exp(EulerGamma))^(1/2 - eps)": lambda x, e: (-x * mp.exp(mp.euler)) ** (0.5 - e),
+    }
+    chosen = [(rng.choice(list(factors)), n) for n in (1, 1, -1)]
+    x = complex(rng.randint(-8, 8) / 4, rng.choice((-0.5, 0.25)))
+    found = hx.expand("*".join(f"({text})^({n})" for text, n in chosen), 1).evaluate({"x": x})
+    with mp.workdps(40):
+        step = mp.mpf("1e-12")
+        up, down = (mp.fprod(factors[text](mp.mpc(x), e) ** n for text, n in chosen) for e in (step, -step))
+        want = [complex((up + down) / 2), complex((up - down) / (2 * step))]
+    assert [complex(found[0]), complex(found[1])] == pytest.approx(want, rel=1e-12, abs=1e-15)
+
+
+@pytest.mark.parametrize("text", ["gamma(1+eps)", "gamma(n+eps)", "1/gamma(1/2-eps)"])
+def test_long_series_of_gamma_are_refused_by_a_count_of_their_monomials(text, monkeypatch):
+    monkeypatch.setattr("hypexp_fast.hpl.terms.product_size", None)  # the recurrence must not start
+    with pytest.raises(hx.LimitError, match="terms"):
+        hx.expand(text, 90)
+
+
 def test_logarithms_split_only_over_positive_symbols():
     text = "(s*t)^eps - s^eps*t^eps + sqrt(m^2) - m"
     assert hx.expand(text, 2) != 0
@@ -81,6 +170,11 @@ def test_truncated_input_bounds_the_order(text, order):
         "1/(gamma(1/3)*gamma(2/3) - 2*pi/sqrt(3))",
         "1/(log(4*x) - log(x) - 2*log(2))",
         "1/O(eps^2)",
+        "0^eps",
+        "Beta[0, eps, 1]",
+        "loggamma(eps)",
+        "(2 + eps)^(1/eps)",
+        "(1 + eps)^(1/eps^2)",
     ],
 )
 def test_what_has_no_laurent_series_is_refused(text):
