@@ -87,7 +87,7 @@ def _relations(ring: Ring) -> list[Callable[[Coefficient], Coefficient]]:
             found.append(partial(_replaced, node, 2, 1 - atom(sine) ** 2))
     for whole, members in families.items():
         unit = reduce(fmpq.gcd, members.values())
-        if len(members) > 1 and all(abs(scale) <= unit * _DEGREE for scale in (1, *members.values())):
+        if len(members) > 1 and all(abs(scale) <= unit * _DEGREE for scale in (fmpq(1), *members.values())):
             if isinstance(root := next(iter(members)), Radical):
                 finest = radical(Coefficient(root.below, root.num, root.den), int(unit.q))
             else:
