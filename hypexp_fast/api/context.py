@@ -73,50 +73,26 @@ class Context(NamedTuple):
         return self._replace(sides=self.sides.substituted(values), watched=frozenset(watched))
 
     def approaching(self, name: str, point: Coefficient | None) -> Context:
-        """After a series or limit at a point, which is None for infinity."""
-        from hypexp_fast.core.neighbourhood import sides_after
+        """After a series at a point, which is None for infinity."""
+        from hypexp_fast.core.sources import sides_near
 
-        return self._replace(sides=sides_after(self.sides, name, point))
+        return self._replace(sides=sides_near(self.sides, name, point, self.limits))
+
+    def reached(self, name: str, point: Coefficient | None) -> Context:
+        """After a limit, which leaves nothing of the symbol."""
+        sides = self.approaching(name, point).sides
+        sources = frozenset(source for source in sides.sources if name not in source.value.symbols)
+        return self._replace(sides=replace(sides, sources=sources), watched=self._watched_at(name, point))
 
     def integrated(self, name: str, a: Coefficient, b: Coefficient, others: Collection[str]) -> Context:
-        """After a definite integral of a function of `name` and `others`, with its arguments along the path."""
-        sides, moving = self.sides, dict(self.sides.moving)
-        for end in (a, b) if name in moving else ():  # the bounds move with the variable
-            bound = end.tree.data if end.tree.head == "symbol" else None
-            if bound is not None and bound not in moving and bound not in others:
-                moving[bound] = moving[name]
-            elif end.symbols and moving.get(bound or "") != moving[name]:
-                raise UnsupportedError(
-                    f"{name} has a side, which the bound {end} cannot take over; "
-                    "integrate to a new symbol, then use subs"
-                )
-        sources, watched = set(), set()
-        for point in a, (3 * a + b) / 4, (a + 3 * b) / 4, b:
-            if point in (a, b) or not point.symbols:
-                values = {name: point.factored_tree}
-                sources |= {source.substituted(values) for source in sides.sources if name in source.value.symbols}
-                watched |= {tree.substitute(z, values) for z in self.watched if name in z.symbols and point in (a, b)}
-        rest = self.without(name)
-        sources = {source for source in sources if self._is_symbolic(source.value)} | rest.sides.sources
-        return self._replace(
-            sides=replace(sides, moving=tuple(sorted(moving.items())), sources=frozenset(sources)),
-            watched=rest.watched.union(filter(self._is_symbolic, watched)),
-        )
+        """After a definite integral of a function of `name` and `others`."""
+        from hypexp_fast.core.sources import sides_along
 
-    def _is_symbolic(self, node: Node) -> bool:
-        try:
-            return bool(exact(node, self.limits).symbols)
-        except HypExpError:
-            return False
+        sides = sides_along(self.sides, name, a, b, frozenset(others), self.limits)
+        return self._replace(sides=sides, watched=self._watched_at(name, a) | self._watched_at(name, b))
 
-    def without(self, name: str, *ends: Node) -> Context:
-        """After a limit in a symbol, with these values at its ends."""
-        sources = {source for source in self.sides.sources if name not in source.value.symbols}
-        watched = {argument for argument in self.watched if name not in argument.symbols}
-        for end in ends:
-            if end.symbols:
-                sources |= {
-                    source._replace(value=tree.substitute(source.value, {name: end})) for source in self.sides.sources
-                }
-                watched |= {tree.substitute(argument, {name: end}) for argument in self.watched}
-        return self._replace(sides=replace(self.sides, sources=frozenset(sources)), watched=frozenset(watched))
+    def _watched_at(self, name: str, point: Coefficient | None) -> frozenset[Node]:
+        from hypexp_fast.core.sources import symbolic_value
+
+        values = (symbolic_value(z, name, point, self.limits) if name in z.symbols else z for z in self.watched)
+        return frozenset(z for z in values if z is not None)

@@ -14,7 +14,7 @@ from hypexp_fast.api.context import Context
 from hypexp_fast.api.views import Argument, Coefficient, DenseKey, TermsView
 from hypexp_fast.base import coefficient as exact_values
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import HypExpError, UndefinedError
+from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.powers import known_sign
 from hypexp_fast.base.tree import Node
@@ -299,6 +299,13 @@ class Expansion:
             raise HypExpError(f"{name} is declared positive, so it cannot go to {value}; leave it out of positive=")
         return value
 
+    def _bound(self, name: str, bound: object, context: Context) -> exact_values.Coefficient:
+        if (value := self._point(name, bound, context)) is None:
+            raise UnsupportedError(
+                f"cannot integrate to {bound}: a bound must be finite; integrate to a new symbol y, then limit(y, 'oo')"
+            )
+        return value
+
     def in_terms_of(self, s: Any, *, side: options.Side = None) -> Expansion:
         """With every word at the argument s, for 0 < s < 1."""
         from hypexp_fast.core.in_terms_of import in_terms_of
@@ -323,7 +330,7 @@ class Expansion:
         name, context = self._variable(x)
         if (a is None) != (b is None):
             raise HypExpError("an integral needs both bounds or none; write integrate(x, 0, 1)")
-        bounds = None if a is None else (self._value(a, context), self._value(b, context))
+        bounds = None if a is None else (self._bound(name, a, context), self._bound(name, b, context))
         after = context.integrated(name, *bounds, self._series.symbols) if bounds else context
         return Expansion(integrate(self._series, name, bounds, context.sides, context.limits), after)
 
@@ -332,16 +339,16 @@ class Expansion:
         from hypexp_fast.core.calculus import j_plus
 
         name, context = self._variable(x)
-        return Expansion(j_plus(self._series, name, self._value(j, context), n, context.sides, context.limits), context)
+        index, count = self._value(j, context), options.read_count(n, "n")
+        return Expansion(j_plus(self._series, name, index, count, context.sides, context.limits), context)
 
     def j_minus(self, x: Any, j: Any, n: int = 1) -> Expansion:
         """The operator J-(j, n) of HypExp 2, where J-(j, 1) f = x^(1-j) d/dx (x^j f)."""
         from hypexp_fast.core.calculus import j_minus
 
         name, context = self._variable(x)
-        return Expansion(
-            j_minus(self._series, name, self._value(j, context), n, context.sides, context.limits), context
-        )
+        index, count = self._value(j, context), options.read_count(n, "n")
+        return Expansion(j_minus(self._series, name, index, count, context.sides, context.limits), context)
 
     def series(self, x: Any, point: Any, n: int) -> Expansion:
         """Each order through the nth power of the distance to 0, 1, -1 or infinity, with its logarithms."""
@@ -361,5 +368,4 @@ class Expansion:
         name, context = self._variable(x)
         where = self._point(name, point, context)
         found = limit(self._series, name, where, context.sides, context.limits)
-        ends = [] if where is None else [where.factored_tree]
-        return Expansion(found, context.approaching(name, where).without(name, *ends))
+        return Expansion(found, context.reached(name, where))

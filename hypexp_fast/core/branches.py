@@ -15,21 +15,21 @@ from typing import NamedTuple
 from flint import fmpq
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ZERO, Coefficient
+from hypexp_fast.base.coefficient import ZERO, Coefficient, rational
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.gammas import is_pole
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.rational_functions import divided_out
 from hypexp_fast.base.tree import Node
+from hypexp_fast.core.neighbourhood import beside
 from hypexp_fast.core.series import Series
-from hypexp_fast.hpl.variable import divided_out
 from hypexp_fast.numeric.point import Sides
 
 # {e: (a lower bound on p, an upper bound on n)}
 Branches = Mapping[Coefficient, tuple[fmpq, int]]
 
 _NOUGHT = fmpq(0)
-_TINY = fmpq(1, 2**60)  # the distance at which `Sides` is asked
 # Other functions, and where they are continuous
 _REGULAR: Mapping[str, Callable[[Coefficient], bool]] = {
     **dict.fromkeys(("exp", "sin", "cos", "asin", "acos", "asinh", "acosh", "abs"), lambda z: True),
@@ -118,7 +118,7 @@ class EndPoint:
         """A value for the argument of a function, on the side of the cut on which that argument comes to it."""
         place = 0 if node.head == "pow" else -1
         if self.sides and node.args[place].head != "side" and not (place == 0 and node.args[1].integer is not None):
-            node = self.sides.pin(node, {self.name: tree.number(abs(self.end - _TINY))}, self.regulator)
+            node = self.sides.pin(node, {self.name: beside(rational(self.end))}, self.regulator)
         side = unsided(node.args[place])[1]
         return Node("side", (value,), side) if side else value
 

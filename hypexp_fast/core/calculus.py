@@ -7,17 +7,18 @@ from functools import cache
 from flint import fmpq
 
 from hypexp_fast.base import powers, tree
-from hypexp_fast.base.coefficient import ZERO, Coefficient, Rational, atom, rational
-from hypexp_fast.base.errors import HypExpError, UnsupportedError
+from hypexp_fast.base.coefficient import ZERO, Coefficient, atom, rational
+from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import differentiate
 from hypexp_fast.base.limits import Limits
-from hypexp_fast.core.definite import Integrator
-from hypexp_fast.core.distributions import distributions_of, integrate_distributions
+from hypexp_fast.core.definite import Divergence, Integrator
+from hypexp_fast.core.distribution_integrals import integrate_distributions
+from hypexp_fast.core.distributions import distributions_of
 from hypexp_fast.core.series import Series, add
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.arguments import Argument
+from hypexp_fast.hpl.kernels import letter_slope
 from hypexp_fast.hpl.terms import Key, Terms
-from hypexp_fast.hpl.variable import letter_slope
 from hypexp_fast.hpl.words import add_to
 from hypexp_fast.numeric.point import Sides
 
@@ -53,18 +54,24 @@ def integrate(
     return integrator.definite(series, *bounds)
 
 
-def j_plus(series: Series, name: str, j: Coefficient | Rational, n: int, sides: Sides, limits: Limits) -> Series:
+def j_plus(series: Series, name: str, j: Coefficient, n: int, sides: Sides, limits: Limits) -> Series:
     """J+(j)^n, where J+(j) f = x^-j times the integral of x^(j-1) f from 0. It divides x^i by i + j."""
     x = atom(tree.symbol(name))
     power = powers.power(x, rational(_index(j, n, limits)), limits, sides.positive)
     _refuse_distributions(series, name, "J+")
     series = series.scale(power)
-    for _ in range(n):
-        series = integrate(series.scale(1 / x), name, (ZERO, x), sides, limits)
+    try:
+        for _ in range(n):
+            series = integrate(series.scale(1 / x), name, (ZERO, x), sides, limits)
+    except Divergence:
+        raise UndefinedError(
+            f"the integral of J+({j}) diverges at the end point {name} = 0, where the function does not vanish faster "
+            f"than {name}^({-j}); subtract those terms first, which series({name!r}, 0, n) gives"
+        ) from None
     return series.scale(1 / power)
 
 
-def j_minus(series: Series, name: str, j: Coefficient | Rational, n: int, sides: Sides, limits: Limits) -> Series:
+def j_minus(series: Series, name: str, j: Coefficient, n: int, sides: Sides, limits: Limits) -> Series:
     """J-(j)^n, where J-(j) f = x^(1-j) times the derivative of x^j f. It multiplies x^i by i + j."""
     x, index = atom(tree.symbol(name)), _index(j, n, limits)
     for _ in range(n):
@@ -72,12 +79,12 @@ def j_minus(series: Series, name: str, j: Coefficient | Rational, n: int, sides:
     return series
 
 
-def _index(j: Coefficient | Rational, n: int, limits: Limits) -> fmpq:
-    index = j.rational if isinstance(j, Coefficient) else fmpq(j)
+def _index(j: Coefficient, n: int, limits: Limits) -> fmpq:
+    index = j.rational
     if index is None or index.q > 2:
         raise UnsupportedError(f"j = {j} leads outside the alphabets; give an integer or a half-integer")
-    if not isinstance(n, int) or isinstance(n, bool) or n < 0:
-        raise HypExpError(f"n = {n!r} is not a number of times to apply the operator; give a whole number, 0 or more")
+    if n < 0:
+        raise HypExpError(f"n = {n} is not a number of times to apply the operator; give a whole number, 0 or more")
     limits.check("shifts", int(abs(index).ceil()), "the size of j")
     limits.check("order", n, "the power of the operator")
     return index

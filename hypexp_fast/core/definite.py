@@ -10,22 +10,31 @@ from hypexp_fast.base.coefficient import ZERO, Coefficient, atom, rational
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.rational_functions import moebius
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.core.in_terms_of import in_terms_of
 from hypexp_fast.core.integrands import Chart, Function, has_roots
+from hypexp_fast.core.interval import Interval
 from hypexp_fast.core.local import limit
 from hypexp_fast.core.series import Series, add, aligned
 from hypexp_fast.core.substitution import substitute
 from hypexp_fast.hpl import terms
-from hypexp_fast.hpl.end_points import Scale
-from hypexp_fast.hpl.integration import primitive
+from hypexp_fast.hpl.integration import OutsideAlphabet, primitive
+from hypexp_fast.hpl.near import Scale
 from hypexp_fast.hpl.terms import Terms
-from hypexp_fast.hpl.variable import OutsideAlphabet, moebius
 from hypexp_fast.numeric.point import Sides
 from hypexp_fast.numeric.values import is_nonzero
 
 Bounds = tuple[Coefficient, Coefficient]
 Functions = Mapping[int, Function]  # by the power of the regulator
+
+
+class Divergence(UndefinedError):
+    """An integral is infinite at one of its ends."""
+
+
+class _BranchChange(UnsupportedError):
+    """One primitive may not hold along the whole path."""
 
 
 class Integrator:
@@ -41,16 +50,21 @@ class Integrator:
         return substitute(series, {self.name: point.factored_tree}, self.sides, self.limits)
 
     def indefinite(self, series: Series) -> Series:
-        chart, functions = self._primitive(series, None)
-        return _written(chart, functions, series.order)
+        return self._in_a_variable(series, None)
 
     def definite(self, series: Series, a: Coefficient, b: Coefficient) -> Series:
         if a == b:
             return Series({}, series.order)
         if a and b and (ratio := (a / b).rational) is not None and ratio < 0:
-            return add([self.definite(series, a, ZERO), self.definite(series, ZERO, b)])
+            return self._through_zero(series, a, b)
+        self._check_sides(a, b)
         try:
-            return self._between(series, (a, b))
+            return self._in_a_variable(series, (a, b))
+        except _BranchChange as error:
+            if a and b:
+                with suppress(Divergence, UnsupportedError):
+                    return self._through_zero(series, a, b)
+            raise UnsupportedError(*error.args) from None
         except OutsideAlphabet as error:
             if not all(end.rational is not None and abs(end.rational) <= 1 for end in (a, b)):
                 raise
@@ -59,10 +73,29 @@ class Integrator:
             except UnsupportedError:
                 raise error from None
 
+    def _through_zero(self, series: Series, a: Coefficient, b: Coefficient) -> Series:
+        return add([self.definite(series, a, ZERO), self.definite(series, ZERO, b)])
+
+    def _check_sides(self, a: Coefficient, b: Coefficient) -> None:
+        """Between numbers, what lies on a cut must stay on one side of it. With x + i0, x (x - 1) does not."""
+        if not self.sides.moving or a.symbols or b.symbols:
+            return
+        interval = Interval(self.name, [], self.sides, self.limits)
+        line, middle = {self.name: (a + (b - a) * self.x).tree}, {self.name: ((a + b) / 2).tree}
+        for v in sorted({source.quantity for source in self.sides.sources if self.name in source.value.symbols}):
+            with suppress(UndefinedError):  # a pole on the path is reported later
+                if self.sides.on_cut(tree.substitute(v, middle)):
+                    steps = (exact(tree.substitute(step, line)) for rule in self.sides.rules(v) for step in rule)
+                    if not all(map(interval.keeps_sign, filter(None, steps))):
+                        raise UnsupportedError(
+                            f"{v} lies on a cut, and may change its side between {self.name} = {a} and {b}; "
+                            "split it into its factors"
+                        )
+
     def _on_unit_interval(self, series: Series, a: Coefficient, b: Coefficient) -> Series:
         """Bring all words to the argument x or -x first, with identities that hold only between the bounds."""
         if ((a + b).rational or 0) > 0:
-            return self._between(in_terms_of(series, self.name, self.sides, self.limits), (a, b))
+            return self._in_a_variable(in_terms_of(series, self.name, self.sides, self.limits), (a, b))
         other = self.name + "'"
         mirror = {self.name: -tree.symbol(other)}
         mirrored = Integrator(other, self.sides.substituted(mirror), self.limits, self.name)
@@ -104,8 +137,8 @@ class Integrator:
             return None
         return None if second and ((first / second).rational or 0) < 0 else (first, second)
 
-    def _primitive(self, series: Series, bounds: Bounds | None) -> tuple[Chart, Functions]:
-        """In the first variable that can express the integrand."""
+    def _in_a_variable(self, series: Series, bounds: Bounds | None) -> Series:
+        """The integral, in the first variable that can express both the integrand and its primitive."""
         reasons = []
         for v, rebasing in self._variables(series, bounds):
             ends = self._ends(v, bounds) if bounds else None
@@ -113,10 +146,12 @@ class Integrator:
             chart = self._chart(series, v, bounds if fixed else None, rebasing)
             try:
                 integrands = {k: chart.read(part, density=True) for k, part in series.orders.items()}
+                functions = {k: {key: primitive(part) for key, part in f.items()} for k, f in integrands.items()}
+                if bounds is None:
+                    return _written(chart, functions, series.order)
+                return self._between(chart, functions, bounds, series.order)
             except OutsideAlphabet as error:
                 reasons.append(error)
-                continue
-            return chart, {k: {key: primitive(part) for key, part in f.items()} for k, f in integrands.items()}
         raise OutsideAlphabet(
             f"the integrand is not a sum of words in {self.name} over one alphabet: {reasons[0]}; "
             f"change the variable with subs, or bring the words to the argument {self.name} with in_terms_of"
@@ -137,12 +172,11 @@ class Integrator:
 
         return Chart(self.name, v, series.arguments, settle, rebasing, self.sides, self.limits)
 
-    def _between(self, series: Series, bounds: Bounds) -> Series:
-        chart, functions = self._primitive(series, bounds)
-        v, order = chart.variable.value, series.order
+    def _between(self, chart: Chart, functions: Functions, bounds: Bounds, order: int) -> Series:
+        v = chart.variable.value
         ends = self._ends(v, bounds) or ()
         if any((end.rational or 0) < 0 for end in ends) and _has_moving_constants(functions, self.name):
-            raise UnsupportedError(
+            raise _BranchChange(
                 f"the roots or logarithms of the integrand may change their branch at {v} = 0, between {bounds[0]} "
                 f"and {bounds[1]}; integrate from there to each bound separately"
             )
@@ -174,19 +208,21 @@ class Integrator:
             )
 
     def _finite(self, local: Mapping[Scale, Series], point: Coefficient, order: int) -> Series:
-        for (p, n), series in local.items():
-            if (p, n) == (0, 0):
-                continue
-            where = f"the end point {self._shown} = {point * self._way}"
-            if not any(map(_is_surely_nonzero, series.orders.values())):
-                raise UnsupportedError(
-                    f"cannot decide whether the integral converges at {where}: its divergent part holds constants "
-                    "beyond the tables, and seems to vanish; ask for a lower order"
+        end = point * self._way
+        where = f"the end point {self._shown} = {end}"
+        growing = [(k, p, part) for (p, n), series in local.items() if p or n for k, part in series.orders.items()]
+        for k, p, part in sorted(growing, key=lambda term: term[:2]):
+            if _is_surely_nonzero(part):
+                move = "" if end in (0, 1) else "move that point to 0 or 1 by a change of variable, and "
+                raise Divergence(
+                    f"the integral diverges at {where}, like a {'power' if p else 'logarithm'}, at order {k} of the "
+                    f"regulator; if the regulator makes it finite, {move}expand with distributions={self._shown!r} "
+                    "before integrating"
                 )
-            raise UndefinedError(
-                f"the integral diverges at {where}, like a {'power' if p else 'logarithm'}, at order "
-                f"{series.valuation} of the regulator; if the regulator makes it finite, "
-                f"expand with distributions={self._shown!r} before integrating"
+        if growing:
+            raise UnsupportedError(
+                f"cannot decide whether the integral converges at {where}: its divergent part holds constants "
+                "beyond the tables, and seems to vanish; ask for a lower order"
             )
         return local.get((0, 0), Series({}, order))
 

@@ -10,7 +10,7 @@ is the primitive of S at L = 0, which is -sum_k P_(k+1) S^(k)(0) / P_0.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from math import factorial
 
 from hypexp_fast.base import tree
@@ -21,9 +21,8 @@ from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing
 from hypexp_fast.core.branches import EndPoint
-from hypexp_fast.core.definite import Integrator
-from hypexp_fast.core.local import limit, local_series
-from hypexp_fast.core.series import Series, add, aligned, multiply
+from hypexp_fast.core.local import local_series
+from hypexp_fast.core.series import Series, add, multiply
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.terms import Key, Terms
 from hypexp_fast.numeric.point import Sides
@@ -33,10 +32,6 @@ def distributions_of(series: Series, name: str | None = None) -> list[Node]:
     """The distributions that occur, or those in one symbol."""
     atoms = {node for part in series.orders.values() for c in terms.coefficients_of(part) for node in c.atoms}
     return sorted(node for node in atoms if node.head in tree.DISTRIBUTIONS and (name is None or name in node.symbols))
-
-
-def has_distributions(series: Series) -> bool:
-    return bool(distributions_of(series))
 
 
 def expand_distributions(
@@ -92,8 +87,8 @@ def _corrections(node: Node, order: int, point: EndPoint) -> list[Series]:
     corrections = [primitive(0).truncate(order).scale(_atom("delta", u))]
     for n, part in enumerate(local):
         plus = terms.constant(_atom("plus", n, u) / factorial(n))
-        difference = terms.add([plus, terms.scale(_logarithm(n, exact(u), sides, limits), -1 / exact(u))])
-        corrections.append(_times(part.truncate(order), difference, limits))
+        difference = terms.add([plus, terms.scale(logarithm_power(n, exact(u), sides, limits), -1 / exact(u))])
+        corrections.append(times(part.truncate(order), difference, limits))
     return corrections
 
 
@@ -101,12 +96,12 @@ def _atom(head: str, *args: Node | int) -> Coefficient:
     return exact(tree.call(head, *args))
 
 
-def _logarithm(n: int, u: Coefficient, sides: Sides, limits: Limits) -> Terms:
+def logarithm_power(n: int, u: Coefficient, sides: Sides, limits: Limits) -> Terms:
     """log(u)^n / n!."""
     return placing.place({("0",) * n: ONE}, u, sides, limits) if n else terms.constant(ONE)
 
 
-def _times(series: Series, factor: Terms, limits: Limits) -> Series:
+def times(series: Series, factor: Terms, limits: Limits) -> Series:
     """The product with terms that are free of the regulator."""
     return multiply(series, Series({0: factor}, max(series.order - series.valuation, 0)), limits)
 
@@ -131,67 +126,3 @@ def _logarithms(series: Series, point: EndPoint) -> list[Series]:
             rest = tuple(pair for pair in key if name not in pair[0].tree.symbols)
             found.setdefault(n, {}).setdefault(k, {})[rest] = -c if n % 2 else c
     return [Series(found.get(n, {}), series.order) for n in range(max(found) + 1)]
-
-
-def _separated(series: Series, name: str) -> Mapping[Node | None, Series]:
-    """The function that multiplies each distribution in a symbol, and the ordinary part under None."""
-    found: dict[Node | None, Series] = {}
-    for node in distributions_of(series, name):
-
-        def part(c: Coefficient, n: int, node: Node = node) -> Coefficient:
-            powers = c.powers_of(node)
-            others = [a for a in powers.get(1, ZERO).atoms if a.head in tree.DISTRIBUTIONS and name in a.symbols]
-            if max(powers) > 1 or others or node in c.denominator.atoms:
-                raise UndefinedError(
-                    f"{node} is multiplied by a distribution in {name}, or divides, which has no meaning; "
-                    "multiply the expressions before expanding with distributions="
-                )
-            return powers.get(n, ZERO)
-
-        series, found[node] = (
-            series.map(lambda value, n=n: terms.map_coefficients(value, lambda c: part(c, n)))  # type: ignore[misc]
-            for n in (0, 1)
-        )
-    return found | {None: series}
-
-
-def integrate_distributions(series: Series, integrator: Integrator, a: Coefficient, b: Coefficient) -> Series:
-    """A definite integral. An end point of the unit interval counts, with its whole weight, if it is a bound."""
-    x, sides, limits = integrator.x, integrator.sides, integrator.limits
-    if any(not 0 <= (end.rational or 0) <= 1 for end in (a, b)):
-        raise UndefinedError(f"distributions live on 0 <= {x} <= 1; keep the bounds {a} and {b} in that interval")
-    ordinary, results = [], []
-    for node, factor in _separated(series, integrator.name).items():
-        if node is None:
-            ordinary.append(factor)
-            continue
-        u, n = exact(node.args[-1]), node.args[0].integer if node.head == "plus" else 0
-        if u not in (x, 1 - x) or n is None or n < 0:
-            raise UnsupportedError(
-                f"cannot integrate {node}: its argument must be {x} or 1 - {x}, and its index 0, 1, ..."
-            )
-        limits.check("order", n, f"the index of {node}")
-        end = 0 if u == x else 1
-        if a != b and end in (a, b):
-            value = _end_value(factor, integrator, end, node)
-            other = (b if a == end else a) if end == 0 else 1 - (b if a == end else a)
-            weight: Terms = terms.constant(ONE)
-            if node.head == "plus":
-                weight = terms.scale(_logarithm(n + 1, other, sides, limits), factorial(n))
-                factor = add([factor, value.scale(-1)])
-            results.append(_times(value, weight, limits).scale(1 if (a == end) == (end == 0) else -1))
-        if node.head == "plus":
-            ordinary.append(_times(factor, terms.scale(_logarithm(n, u, sides, limits), factorial(n) / u), limits))
-    return aligned(add([*results, integrator.definite(add(ordinary), a, b)]))[0]
-
-
-def _end_value(factor: Series, integrator: Integrator, end: int, distribution: Node) -> Series:
-    if integrator.name not in factor.symbols:
-        return factor
-    try:
-        return limit(factor, integrator.name, ONE * end, integrator.sides, integrator.limits)
-    except UndefinedError:
-        raise UndefinedError(
-            f"{distribution} is multiplied by a function that is infinite at the end point {integrator.name} = {end}; "
-            "multiply the expressions before expanding with distributions="
-        ) from None

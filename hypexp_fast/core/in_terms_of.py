@@ -21,9 +21,10 @@ from hypexp_fast.core.series import Series, aligned
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.align import Images
 from hypexp_fast.hpl.arguments import Argument
-from hypexp_fast.hpl.kernels import as_letters, pulled_kernel
+from hypexp_fast.hpl.kernels import pulled_kernel
 from hypexp_fast.hpl.maps import from_one, pull_back
 from hypexp_fast.hpl.terms import Terms, Words
+from hypexp_fast.hpl.variable import as_letters
 from hypexp_fast.hpl.words import TO_PM
 from hypexp_fast.numeric.point import Sides
 
@@ -56,12 +57,13 @@ class _Move:
 
     def __init__(self, interval: Interval, argument: Argument, letters: Collection[str]) -> None:
         self.interval, self.argument, self.t = interval, argument, interval.rationalised(argument.t)
+        self.letters = {*letters}
         self.images = self._images(letters, self.t)
         square = interval.rationalised(argument.x) ** 2
         above, below = interval.polynomial(square.numerator), interval.polynomial(square.denominator)
         self.zeros = [end for end in (0, 1) if above is not None and below is not None and not above(end)]
         if above is None or below is None or not interval.keeps_sign(square.denominator):
-            self._check_logarithm(letters)
+            self._check_logarithm()
         self.landing = None if self.zeros else Landing(interval, argument, letters)
 
     def __call__(self, words: Words) -> Terms:
@@ -90,9 +92,9 @@ class _Move:
             images[letter] = {a: c if c.rational is None else c.rational for a, c in image.items()}
         return images
 
-    def _check_logarithm(self, letters: Collection[str]) -> None:
+    def _check_logarithm(self) -> None:
         """Along a path that leaves the axes, only a logarithm with a fixed phase is sure to cross no cut."""
-        if {*letters} != {"1"} or any(isinstance(c, Coefficient) for c in self.images["1"].values()):
+        if self.letters != {"1"} or any(isinstance(c, Coefficient) for c in self.images["1"].values()):
             raise UnsupportedError(
                 f"the argument {self.argument.tree} may cross a cut for 0 < {self.interval.name} < 1: it leaves the "
                 "real and imaginary axes, or passes infinity; choose a variable in which it does not"
@@ -103,7 +105,9 @@ class _Move:
         others = [node for node in kernel.atoms if name in node.symbols and node.head != "symbol"]
         poles = [p for p, n in kernel.factors()[1] if n < 0 and name in p.symbols and ((s - s**5) / p).den is not None]
         reason = f"holds {others[0]}" if others else f"has a pole where {(poles or [s])[0]} = 0"
+        plain = self.letters == {"1"} and not self.argument.roots
+        what = f"log({1 - self.argument.x}) is" if plain else f"the words in {self.argument.tree} are"
         return UnsupportedError(
-            f"the words in {self.argument.tree} are outside the alphabet of {name}: the kernel {kernel} {reason}, and "
+            f"{what} outside the alphabet of {name}: the kernel {kernel} {reason}, and "
             f"letters are rational, with poles at {name} = 0, +-1 and +-i only; choose another variable with subs"
         )

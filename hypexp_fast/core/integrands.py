@@ -14,18 +14,19 @@ from typing import Any
 from flint import fmpq
 
 from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, common_ring
-from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.rational_functions import moebius
 from hypexp_fast.core import placing
 from hypexp_fast.hpl import maps, terms
 from hypexp_fast.hpl.alphabets import ALPHABETS, Alphabet, Y, phase
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.constants import reduce_words
-from hypexp_fast.hpl.end_points import Scale, leading_terms
-from hypexp_fast.hpl.integration import UNIT, Integrand, Sum, accumulate, with_logarithms
+from hypexp_fast.hpl.end_points import leading_terms
+from hypexp_fast.hpl.integration import MIXED, UNIT, Integrand, OutsideAlphabet, Sum, accumulate, with_logarithms
+from hypexp_fast.hpl.near import Scale
 from hypexp_fast.hpl.partial_fractions import Fraction
 from hypexp_fast.hpl.terms import Key, Terms, Words
-from hypexp_fast.hpl.variable import OutsideAlphabet, Variable, moebius
+from hypexp_fast.hpl.variable import Variable
 from hypexp_fast.hpl.words import Word, add_to, extract, map_letters, shuffle
 from hypexp_fast.numeric.point import Sides
 
@@ -238,10 +239,7 @@ def _in_alphabet(words: Words, preferred: Alphabet | None, limits: Limits) -> tu
     """Words without trailing zeros, in the preferred or else the smallest alphabet that holds their forms."""
     forms = set().union(*words)
     if not forms <= _NAMED.keys():
-        raise UnsupportedError(
-            "the integral needs words with both a square root and a pole at -1 or +-i, which no alphabet has; "
-            "change to a variable that makes the root rational, with subs and in_terms_of"
-        )
+        raise OutsideAlphabet(MIXED)
     needed = {name for form in forms for name in _NAMED[form]}
     # In y the form k is not regular letter by letter, and there is no table for the letter 1/2.
     barred = "k" in forms and (preferred is not Y or any(word[-1:] == ("k",) for word in words))

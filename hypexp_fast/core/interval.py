@@ -12,10 +12,10 @@ from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, rational
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.exact import differentiate
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.rational_functions import with_atom
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.neighbourhood import Neighbourhood
-from hypexp_fast.hpl.known import with_atom
 from hypexp_fast.numeric.point import Sides
 
 

@@ -14,7 +14,7 @@ from hypexp_fast.hpl import maps, terms
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.maps import UNITS, Sums
 from hypexp_fast.hpl.terms import Terms, Words
-from hypexp_fast.hpl.words import NEGATED, TO_INTEGER, Word
+from hypexp_fast.hpl.words import NEGATED, TO_INTEGER, TO_PM, Word
 from hypexp_fast.numeric.sums import without_half
 
 
@@ -68,11 +68,25 @@ class Landing:
         if not word:
             return terms.constant(ONE)
         near = self.near
+        if (argument := self._landed) is not None:
+            words = {word: ONE} if "1" in argument.alphabet.letters else maps.pull_back({word: ONE}, TO_PM, near.limits)
+            return placing.at_argument(words, argument, near.sides, near.limits)
         if not self.letters.isdisjoint(("i+", "i-")) and near.sides.on_cut((1 + self.start**2).tree):
             raise self._on_imaginary_cut()
         ends = [1 - self.start * int(letter) for letter in self.letters & {"1", "-1"}]
         side = self._side if any(near.sides.on_cut(v.tree) for v in ends) else 0
         return placing.place({word: ONE}, self.start, near.sides, near.limits, side)
+
+    @cached_property
+    def _landed(self) -> Argument | None:
+        """An argument with roots, at the point. Its words keep the cut of x, which those at a plain t would forget."""
+        argument, near = self.argument, self.near
+        if argument.roots is None:
+            return None
+        powers, (x, first, second) = zip(*map(near.leading, (argument.x, *argument.roots)))
+        if any(powers) or placing.is_negative(1 - x, near.sides):
+            return None
+        return Argument(argument.alphabet, x, (first, second))
 
     def _is_left(self) -> bool:
         """Whether to go to infinity in -t. The path passes t = 1, and must not turn around i or -i."""

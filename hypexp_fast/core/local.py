@@ -15,11 +15,11 @@ from hypexp_fast.base.coefficient import ONE, Coefficient, atom
 from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.powers import known_sign
+from hypexp_fast.base.rational_functions import cleared
 from hypexp_fast.core.landing import Landing, letters_by_argument
 from hypexp_fast.core.neighbourhood import Neighbourhood
 from hypexp_fast.core.series import Series, add, aligned
 from hypexp_fast.hpl import terms
-from hypexp_fast.hpl.maps import cleared
 from hypexp_fast.hpl.near import taylor_polynomial
 from hypexp_fast.hpl.terms import Terms, Words
 from hypexp_fast.numeric.point import Sides

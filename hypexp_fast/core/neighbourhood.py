@@ -8,8 +8,6 @@ of u, that of a leading coefficient, and a power series.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from dataclasses import replace
 from math import lcm
 
 from flint import fmpq
@@ -25,11 +23,11 @@ from hypexp_fast.core import placing, series
 from hypexp_fast.core.series import Series
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.terms import Terms
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.point import Sides
 from hypexp_fast.numeric.values import is_nonzero, real_sign
 
 _STEP = Node("symbol", (), "")  # a regulator that no expression holds
-_TINY = fmpq(1, 2**60)  # the distance at which `Sides` is asked
+TINY = fmpq(1, 2**60)
 _REAL_ORDERS = 8  # a series that is real for so many powers of u is taken to run along the real axis
 
 
@@ -143,7 +141,7 @@ class Neighbourhood:
 
     def side_on_cut(self, v: Coefficient) -> int:
         """The side of a quantity that is negative near the point."""
-        return self.sides.of(v.factored_tree, {self.name: _beside(self.point, self._way)}) or 1
+        return self.sides.of(v.factored_tree, {self.name: beside(self.point, self._way)}) or 1
 
     def _base(self) -> tuple[Coefficient, int]:
         """u, as a power of x or of its distance from the point."""
@@ -249,6 +247,11 @@ class Neighbourhood:
         """Any other function, from its Laurent series about the value of its argument z."""
         from hypexp_fast.core.expander import expand_tree  # which needs limits itself
 
+        if node.head in tree.DISTRIBUTIONS:
+            raise UnsupportedError(
+                f"{node} is a distribution, so it has no series or limit in {self.name}; "
+                "take a coefficient, integrate it, or expand without distributions="
+            )
         refusal = f"{node} has no series at {self.place} that we can find; divide it out, or replace it"
         lowest, lead = self.leading(z)
         if lowest < 0 or any(self.name in arg.symbols for arg in node.args[:-1]):
@@ -269,33 +272,14 @@ class Neighbourhood:
         return series.add(parts)
 
 
-def sides_after(sides: Sides, name: str, point: Coefficient | None) -> Sides:
-    """With the sources that a result needs once the symbol has gone to the point.
-
-    Their values at the point and beside it decide the sides of what is left of them, and record those that were fixed.
-    """
-    found = set(sides.sources)
-    for source in sides.sources:
-        if name not in source.value.symbols:
-            continue
-        found.add(source.substituted({name: _beside(point, _way(point))}))
-        with suppress(HypExpError):  # a source may be singular at the point
-            if point is None:
-                inverted = exact(tree.substitute(source.value, {name: 1 / tree.symbol(name)})).tree
-                moved = Source(tree.substitute(inverted, {name: tree.ZERO}), source.kind)
-            else:
-                moved = source.substituted({name: point.tree})
-            if exact(moved.value).symbols:
-                found.add(moved)
-    return replace(sides, sources=frozenset(found))
-
-
 def _way(point: Coefficient | None) -> int:
     return -1 if point == 1 else 1
 
 
-def _beside(point: Coefficient | None, way: int) -> Node:
-    return tree.number(way / _TINY) if point is None else (point + way * _TINY).tree
+def beside(point: Coefficient | None, way: int = 0) -> Node:
+    """A value of the symbol on its way to the point, at which `Sides` is asked."""
+    way = way or _way(point)
+    return tree.number(way / TINY) if point is None else (point + way * TINY).tree
 
 
 def _ramification(node: Node, name: str) -> int:

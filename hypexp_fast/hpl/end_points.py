@@ -12,10 +12,10 @@ from functools import lru_cache
 from flint import fmpq, fmpq_poly
 
 from hypexp_fast.hpl.integration import FORMS, Integrand, Sum
+from hypexp_fast.hpl.near import Scale, scale_primitive
 from hypexp_fast.hpl.partial_fractions import DIVISORS, Fraction
 from hypexp_fast.hpl.words import Word, add_to
 
-Scale = tuple[int, int]
 Local = Mapping[Scale, fmpq]
 
 
@@ -62,14 +62,7 @@ def _iterated(word: Word, end: int, top: int) -> Local:
     for f, sign in FORMS[word[0]].items():
         for (p, n), c in _term(f, word[1:], end, top - 2).items():
             add_to(slope, (p + 2, n), c * (-sign if end else sign))
-    result: dict[Scale, fmpq] = {}
-    for (p, n), c in slope.items():
-        if p == 0:
-            add_to(result, (0, n + 1), c)
-        else:
-            for k in range(n + 1):
-                add_to(result, (p, n - k), -c * fmpq(-2, p) ** (k + 1))
-    return result
+    return scale_primitive(slope, 2)
 
 
 @lru_cache(maxsize=4096)

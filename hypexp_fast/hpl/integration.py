@@ -25,6 +25,7 @@ from hypexp_fast.hpl.words import Word, add_to
 Sum = dict[Word, Any]
 Integrand = dict[Fraction, Sum]  # the words that each basis function multiplies
 
+MIXED = "its primitive needs both a square root and a pole at -1 or +-i, which no alphabet has"
 UNIT = Fraction(0)
 FORMS: Mapping[str, Mapping[Fraction, int]] = {
     "0": {Fraction(1): 1},
@@ -41,6 +42,10 @@ AS_FORMS: Mapping[Fraction, Mapping[str, fmpq]] = {
     **{f: {form: fmpq(1, c)} for form, kernel in FORMS.items() if form != "k" for f, c in kernel.items()},
     Fraction(1, 0, 0, (0, 1)): {"k": fmpq(1), "0": fmpq(1)},
 }
+
+
+class OutsideAlphabet(UnsupportedError):
+    """An integrand cannot be written in the forms of one variable. Another variable may still do."""
 
 
 def accumulate(total: Sum, words: Mapping[Word, Any], factor: Any = 1, prefix: Word = ()) -> None:
@@ -116,10 +121,7 @@ def primitive(integrand: Mapping[Fraction, Mapping[Word, Any]]) -> Integrand:
                         accumulate(levels[weight - 1][h], tail, c)
         for g, words in simple.items():
             if words and g not in AS_FORMS:
-                raise UnsupportedError(
-                    "the primitive needs a letter with a square root and a pole at -1 or +-i, which no alphabet has; "
-                    "change to a variable that makes the root rational, with subs"
-                )
+                raise OutsideAlphabet(MIXED)
             for form, c in AS_FORMS.get(g, {}).items():
                 accumulate(result[UNIT], words, c, (form,))
     return {f: words for f, words in result.items() if words}

@@ -1,10 +1,11 @@
-"""The kernel of a letter at t(s), as a sum of kernels of s."""
+"""The derivative of a letter at any argument."""
 
 from __future__ import annotations
 
-from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ZERO, Coefficient, atom
+from hypexp_fast.base.coefficient import Coefficient, total
 from hypexp_fast.base.exact import differentiate, exact, kernel
+from hypexp_fast.hpl.alphabets import letters_as_forms
+from hypexp_fast.hpl.arguments import Argument
 
 
 def pulled_kernel(letter: str, t: Coefficient, name: str) -> Coefficient:
@@ -12,20 +13,11 @@ def pulled_kernel(letter: str, t: Coefficient, name: str) -> Coefficient:
     return exact(kernel(letter, t.tree)) * differentiate(t, name)
 
 
-def as_letters(form: Coefficient, name: str) -> dict[str, Coefficient] | None:
-    """A function of s as a sum of the kernels 0, 1, -1, i+ and i-, or None if it is no such sum.
-
-    >>> as_letters(exact(1 / tree.symbol("s") / (1 + tree.symbol("s"))), "s")
-    {'0': 1, '-1': -1}
-    """
-    symbol = tree.symbol(name)
-    cleared = form * (atom(symbol) - atom(symbol) ** 5)
-    if name in cleared.denominator.symbols:
-        return None
-    parts = cleared.powers_of(symbol)
-    if any(n > 4 or name in c.symbols for n, c in parts.items()):
-        return None
-    c0, c1, c2, c3, c4 = (parts.get(n, ZERO) for n in range(5))
-    even, odd = c0 + c2 + c4, c1 + c3
-    image = {"0": 4 * c0, "1": odd + even, "-1": odd - even, "i+": c1 - c3, "i-": 2 * c2 - even}
-    return {letter: (c / 4).trimmed() for letter, c in image.items() if c}
+def letter_slope(argument: Argument, letter: str, name: str) -> Coefficient:
+    """The derivative of H(letter; t) by a symbol, in the argument's own roots."""
+    if argument.roots is None:
+        return pulled_kernel(letter, argument.t, name)
+    x, (r, q) = argument.x, argument.roots
+    divisors = {"z": x, "o": 1 - x, "s": r * (1 - x), "l": x * q, "a": r * q}
+    forms = letters_as_forms(argument.alphabet.name)[letter]
+    return total(c / divisors[form] for form, c in forms.items()) * differentiate(x, name)

@@ -17,8 +17,8 @@ from math import factorial, prod
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import IMAGINARY, ONE, ZERO, Coefficient, atom, total
 from hypexp_fast.base.exact import exact
+from hypexp_fast.base.rational_functions import with_atom
 from hypexp_fast.base.tree import Node
-from hypexp_fast.hpl.kernels import as_letters, pulled_kernel
 from hypexp_fast.hpl.lyndon import in_lyndon_words
 from hypexp_fast.hpl.words import TO_PM, Word, map_letters
 
@@ -128,7 +128,10 @@ def _solutions(weight: int, pm: bool) -> Mapping[Node, Coefficient]:
 
 def _expanded(word: Word, z: Node) -> dict[Word, Coefficient]:
     """H(word; z) as words at T, by cutting its path at z(0)."""
-    from hypexp_fast.hpl.constants import reduce_words  # the tables' code is not needed for most formulas
+    # Most formulas need none of these.
+    from hypexp_fast.hpl.constants import reduce_words
+    from hypexp_fast.hpl.kernels import pulled_kernel
+    from hypexp_fast.hpl.variable import as_letters
 
     images = {letter: as_letters(pulled_kernel(letter, exact(z), T.data), T.data) or {} for letter in ("0", "1")}
     parts = {word: ONE}
@@ -137,13 +140,3 @@ def _expanded(word: Word, z: Node) -> dict[Word, Coefficient]:
             value, left = reduce_words({word[k:]: ONE}, start) or (ZERO, {word[k:]: ONE})
             parts[word[:k]] = value + total(c * atom(tree.hpl(w, start.tree)) for w, c in left.items())
     return map_letters(parts, images)
-
-
-def with_atom(c: Coefficient, node: Node, value: Coefficient) -> Coefficient:
-    """The coefficient with a value in place of one of its atoms."""
-    if node not in c.ring.position:
-        return c
-    above, below = (
-        total(p * value**n for n, p in part.powers_of(node).items()) for part in (c.numerator, c.denominator)
-    )
-    return above / below

@@ -21,13 +21,14 @@ from flint import fmpq, fmpq_mpoly
 
 from hypexp_fast.base.coefficient import IMAGINARY, ONE, PI, ZERO, Coefficient, common_ring, fraction
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.rational_functions import cleared
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.align import Images
 from hypexp_fast.hpl.alphabets import FOURTH_ROOTS, INTEGER
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.constants import reduce_words
 from hypexp_fast.hpl.terms import Key, Terms, Words
-from hypexp_fast.hpl.words import TO_INTEGER, TO_PM, K, Word, add_to, map_letters
+from hypexp_fast.hpl.words import TO_INTEGER, TO_PM, Word, add_to, map_letters
 
 # {constant words that no table reduces, usually (): the words that they multiply, which may end in zeros}
 Sums = dict[Key, Words]
@@ -210,20 +211,6 @@ def _follow(sums: Sums, path: Path, wanted: Wanted = None) -> Sums:
                         add_to(found[joined], word[:k], num * factor if n == 1 else num * factor * n)
     reduced = {key: {w: c for w, num in part.items() if (c := fraction(ring, num))} for key, part in found.items()}
     return {key: part for key, part in reduced.items() if part}
-
-
-def cleared(words: Mapping[K, Coefficient]) -> tuple[Mapping[K, Coefficient], Coefficient]:
-    """(numerators, their common denominator), in one ring: sums of these need no greatest common divisors."""
-    distinct = {id(c): c for c in words.values()}
-    ring = common_ring([ONE, *distinct.values()])
-    moved = {identity: c.into(ring) for identity, c in distinct.items()}
-    common = ring.one
-    for c in moved.values():
-        if c.den is not None and common % c.den:
-            common *= c.den / c.den.gcd(common)
-    if not common.is_one():
-        moved = {n: Coefficient(ring, c.num * (common if c.den is None else common / c.den)) for n, c in moved.items()}
-    return {word: moved[id(c)] for word, c in words.items()}, Coefficient(ring, common)
 
 
 def _divided(words: Mapping[Word, Coefficient], denominator: Coefficient) -> Words:

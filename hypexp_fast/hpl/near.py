@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from math import factorial
+from typing import Any
 
 from flint import fmpq
 
@@ -13,8 +14,9 @@ from hypexp_fast.hpl.maps import RESIDUES
 from hypexp_fast.hpl.terms import Words
 from hypexp_fast.hpl.words import Word, add_to
 
-# {(k, j): the coefficient of w^k log(w)^j / j!}
-_Scales = dict[tuple[int, int], Coefficient]
+# (k, j) stands for w^k log(w)^j / j!
+Scale = tuple[int, int]
+_Scales = dict[Scale, Coefficient]
 # A letter is the sum of residue * dw / (w + 1/ratio), and the ratio is None for a pole at w = 0.
 _Kernels = Mapping[str, list[tuple[Coefficient, Coefficient | None]]]
 
@@ -49,13 +51,22 @@ def _integral(words: Words, kernels: _Kernels, depth: int) -> _Scales:
         for residue, ratio in kernels[letter]:
             for scale, c in (inner if ratio is None else _over_pole(inner, ratio, depth)).items():
                 add_to(slope, scale, c * residue)
-    result = {(0, 0): words[()]} if () in words else {}
+    return ({(0, 0): words[()]} if () in words else {}) | scale_primitive(slope)
+
+
+def scale_primitive(slope: Mapping[Scale, Any], index: int = 1) -> dict[Scale, Any]:
+    """The f without a constant term that has this w df/dw; here (k, j) stands for w^(k/index) log(w)^j / j!.
+
+    >>> scale_primitive({(1, 1): fmpq(1)})  # w log(w) - w
+    {(1, 1): 1, (1, 0): -1}
+    """
+    result: dict[Scale, Any] = {}
     for (k, j), c in slope.items():
         if not k:
             result[0, j + 1] = c
             continue
         for lower in range(j + 1):
-            add_to(result, (k, j - lower), c * -(fmpq(-1, k) ** (lower + 1)))
+            add_to(result, (k, j - lower), c * -(fmpq(-index, k) ** (lower + 1)))
     return result
 
 

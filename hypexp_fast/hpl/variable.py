@@ -12,59 +12,17 @@ from functools import cached_property
 from math import prod
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, fraction, total
-from hypexp_fast.base.errors import UnsupportedError
+from hypexp_fast.base.coefficient import ONE, Coefficient, atom, total
 from hypexp_fast.base.exact import differentiate, exact
-from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.powers import Names
+from hypexp_fast.base.rational_functions import divided_out, is_rational, moebius
 from hypexp_fast.base.ring import Radical
-from hypexp_fast.hpl.alphabets import letters_as_forms
 from hypexp_fast.hpl.arguments import Argument, Roots, roots_of
-from hypexp_fast.hpl.integration import AS_FORMS, UNIT
-from hypexp_fast.hpl.kernels import pulled_kernel
+from hypexp_fast.hpl.integration import AS_FORMS, UNIT, OutsideAlphabet
+from hypexp_fast.hpl.kernels import letter_slope
 from hypexp_fast.hpl.partial_fractions import DIVISORS, Fraction, monomial
 from hypexp_fast.hpl.words import add_to
-
-Moebius = tuple[Coefficient, Coefficient, Coefficient, Coefficient]
-
-
-class OutsideAlphabet(UnsupportedError):
-    """An integrand cannot be written in the forms of one variable. Another variable may still do."""
-
-
-def is_rational(c: Coefficient, name: str) -> bool:
-    """Whether c is a rational function of the symbol."""
-    return all(node.head == "symbol" or name not in node.symbols for node in c.atoms)
-
-
-def moebius(c: Coefficient, name: str) -> Moebius | None:
-    """(a, b, c, d) if the value is (a x + b)/(c x + d) and depends on x."""
-    if name not in c.symbols or not is_rational(c, name):
-        return None
-    above, below = (part.powers_of(tree.symbol(name)) for part in (c.numerator, c.denominator))
-    if max(*above, *below) > 1:
-        return None
-    return above.get(1, ZERO), above.get(0, ZERO), below.get(1, ZERO), below.get(0, ZERO)
-
-
-def divided_out(c: Coefficient, divisor: Coefficient) -> tuple[int, Coefficient]:
-    """(n, rest) with c = divisor^n * rest, for c != 0 and an irreducible polynomial in its atoms."""
-    factor, count, parts = divisor.into(c.ring).num, 0, []
-    for poly, step in (c.num, 1), (c.denominator.num, -1):
-        while not poly % factor:
-            poly, count = poly / factor, count + step
-        parts.append(poly)
-    return count, fraction(c.ring, *parts) if count else c
-
-
-def letter_slope(argument: Argument, letter: str, name: str) -> Coefficient:
-    """The derivative of H(letter; t) by a symbol, in the argument's own roots."""
-    if argument.roots is None:
-        return pulled_kernel(letter, argument.t, name)
-    x, (r, q) = argument.x, argument.roots
-    divisors = {"z": x, "o": 1 - x, "s": r * (1 - x), "l": x * q, "a": r * q}
-    forms = letters_as_forms(argument.alphabet.name)[letter]
-    return total(c / divisors[form] for form, c in forms.items()) * differentiate(x, name)
 
 
 class Variable:
@@ -187,17 +145,35 @@ class Variable:
         """c dx as basis functions times dv."""
         return self.fractions(c if self._step == 1 else c * self._step)
 
+    def forms(self, slope: Coefficient) -> dict[str, Coefficient]:
+        """slope dx as a sum of the forms of v."""
+        found: dict[str, Coefficient] = {}
+        for f, c in self.density(slope).items():
+            if f not in AS_FORMS:
+                raise OutsideAlphabet("it is no sum of the letters of one alphabet")
+            for form, number in AS_FORMS[f].items():
+                add_to(found, form, c * number)
+        return {form: c.trimmed() for form, c in found.items()}
+
     def image(self, argument: Argument, letter: str) -> dict[str, Coefficient]:
         """A letter at any argument, as a sum of the forms of v."""
-        forms: dict[str, Coefficient] = {}
         try:
-            for f, c in self.density(letter_slope(argument, letter, self.name)).items():
-                if f not in AS_FORMS:
-                    raise OutsideAlphabet("it is no sum of the letters of one alphabet")
-                for form, number in AS_FORMS[f].items():
-                    add_to(forms, form, c * number)
+            return self.forms(letter_slope(argument, letter, self.name))
         except OutsideAlphabet as error:
             raise OutsideAlphabet(
                 f"it holds the letter {letter} at the argument {argument.tree}, and {error}"
             ) from None
-        return {form: c.trimmed() for form, c in forms.items()}
+
+
+def as_letters(kernel: Coefficient, name: str) -> dict[str, Coefficient] | None:
+    """A function of the symbol as a sum of the kernels 0, 1, -1, i+ and i-, or None if it is no such sum.
+
+    >>> as_letters(exact(1 / tree.symbol("s") / (1 + tree.symbol("s"))), "s")
+    {'0': 1, '-1': -1}
+    """
+    if not is_rational(kernel, name):
+        return None
+    try:
+        return Variable(name, atom(tree.symbol(name)), lambda c: c, DEFAULT_LIMITS).forms(kernel)
+    except OutsideAlphabet:
+        return None

@@ -41,6 +41,16 @@ class Source(NamedTuple):
     # derivatives by the symbols that have been substituted since: they still move
     drift: tuple[tuple[str, Node], ...] = ()
 
+    @property
+    def quantity(self) -> Node:
+        """What is negative on the cut."""
+        offset, sign = _CUTS[self.kind]
+        return offset + sign * self.value
+
+    def with_quantity(self, v: Node) -> Source:
+        offset, sign = _CUTS[self.kind]
+        return self._replace(value=sign * (v - offset))
+
     def substituted(self, values: Values) -> Source:
         if self.value.symbols.isdisjoint(values) and all(d.symbols.isdisjoint(values) for _, d in self.drift):
             return self
@@ -209,8 +219,7 @@ class Sides:
     def check_fixed(self, made: Sides, at: Values) -> None:
         """Refuse if `made` has already put a number on another side of its cut than these sides would."""
         for source in sorted(made.sources):
-            offset, sign = _CUTS[source.kind]
-            v = offset + sign * source.value
+            v = source.quantity
             if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
                 raise UnclearSide(
                     f"a function at or near {source.value}, on its cut, was fixed on the other side earlier; "

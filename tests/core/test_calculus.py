@@ -4,6 +4,7 @@ import random
 
 import mpmath
 import pytest
+import sympy
 from mpmath import asin, log, mpf, polylog, sqrt
 
 import hypexp_fast as hx
@@ -224,13 +225,69 @@ def test_a_divergence_names_its_end_point(text, a, b, end):
         ("log(x)/(sqrt(1-x)*(1+x))", (), "no alphabet"),
         ("1/(1-x)", (0, 2), "from -1 to 1"),
         ("1/(1-x)", (0, "pi"), "from -1 to 1"),
-        ("sqrt(x^2)", (-1, "y"), "change their branch"),
+        ("sqrt(x^2)/x^2", (-1, "y"), "change their branch"),
+        ("1/x^2", (1, "oo"), "then limit"),
         ("Li2(x)*Li2(1/x)", (), "in_terms_of"),
     ],
 )
 def test_what_is_outside_the_alphabet_is_refused(text, bounds, reason):
     with pytest.raises(hx.UnsupportedError, match=reason):
         plain(text).integrate("x", *bounds)
+
+
+@pytest.mark.parametrize(
+    ("text", "function", "a"),
+    [
+        ("sqrt(x^2)", abs, -1),
+        ("log(-x)/(1+x)", lambda x: log(-x) / (1 + x), -1),
+        ("log(1+x)/sqrt(x)", lambda x: log(1 + x) / sqrt(x), 1),
+    ],
+)
+def test_a_path_to_a_symbol_may_change_its_branch_at_zero(text, function, a):
+    found = plain(text).integrate("x", a, "y")
+    for y in -0.5, 0.5:
+        assert number(found, {"y": y}) == pytest.approx(complex(mpmath.quad(function, [a, 0, y])))
+
+
+def test_a_divergence_names_its_lowest_order():
+    with pytest.raises(hx.UndefinedError, match="at order 0 "):
+        hx.expand("x^(-1+eps)", 2).integrate("x", 0, 1)
+    with pytest.raises(hx.UndefinedError, match="move that point to 0 or 1"):
+        hx.expand("(1+x)^(-1+eps)", 0).integrate("x", -1, 0)
+
+
+def test_a_side_that_an_integral_has_fixed_cannot_be_changed():
+    for text, a, b, side in ("Li2(1/x)", 0, 1, "above"), ("log(x)", "-1/10", 1, {"x": "below"}):
+        with pytest.raises(hx.UndefinedError, match="other side"):
+            plain(text).integrate("x", a, b).evaluate(side=side)
+    assert plain("Li2(1/x)").integrate("x", 0, 1).evaluate(side="below")[0].imag < 0
+    assert plain("Li2(x)").integrate("x", 0, 1).evaluate(side="above")[0].imag == 0
+
+
+@pytest.mark.parametrize("text", ["sqrt(x*(x-1))", "log(x*(x-1))"])
+def test_a_side_that_changes_along_the_path_is_refused(text):
+    with pytest.raises(hx.UnsupportedError, match="change its side"):
+        plain(text, side={"x": "above"}).integrate("x", 0, 1)
+
+
+def test_a_positive_variable_has_positive_bounds():
+    function = plain("sqrt(x^2)", positive=["x"])
+    with pytest.raises(hx.HypExpError, match="declared positive"):
+        function.integrate("x", -1, 0)
+    with pytest.raises(hx.HypExpError, match="declared positive"):
+        function.integrate("x", 0, "y").evaluate({"y": -1})
+
+
+@pytest.mark.parametrize("z", ["-x", "-x/4"])
+def test_j_plus_at_a_negative_argument(z):
+    found = hx.expand(f"2F1(eps, 2*eps; 1+eps; {z})", 3).j_plus("x", "1/2", sympy.Integer(1))
+    wanted = hx.expand_numeric(f"2 * 3F2(eps, 2*eps, 1/2; 1+eps, 3/2; {z})", 3, {"x": "-1/3+I"})
+    assert all(abs(value - wanted[k]) < 1e-20 for k, value in found.evaluate({"x": "-1/3+I"}).items())
+
+
+def test_a_divergent_j_plus_says_what_to_subtract():
+    with pytest.raises(hx.UndefinedError, match=r"J\+\(-3/2\) diverges.*subtract"):
+        plain("Li2(x)").j_plus("x", "-3/2")
 
 
 def test_large_requests_are_refused():

@@ -146,3 +146,12 @@ def test_meaningless_operations_are_refused():
     for operation in f.integrate, f.diff:
         with pytest.raises(hx.UnsupportedError, match="between bounds"):
             operation("x")
+
+
+def test_delta_is_even():
+    assert hx.expand("(1+x) * DiracDelta(x-1) + DiracDelta(-x)", 0).integrate("x", 0, 1) == 3
+
+
+def test_a_distribution_has_no_limit():
+    with pytest.raises(hx.UnsupportedError, match="is a distribution"):
+        hx.expand("(1-x)^(-1+eps)", 0, distributions="x").limit("x", 0)

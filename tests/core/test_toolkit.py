@@ -80,3 +80,34 @@ def test_points_that_are_refused():
         hx.expand("polylog(2, x)", 0).series("x", -sympy.oo, 1)
     with pytest.raises(hx.HypExpError, match="declared positive"):
         hx.expand("polylog(2, x)", 0, positive=["x"]).limit("x", -1)
+
+
+@pytest.mark.parametrize("text", FUNCTIONS)
+@pytest.mark.parametrize("side", ["above", "below"])
+def test_a_series_keeps_the_cut_of_the_symbol_that_is_left(text, side):
+    at = {"x": "1/10^8", "y": 3}
+    whole = hx.expand(text, 1, subs={"x": "x + y"})
+    assert agree(whole.series("x", 0, 1), whole, at, side=side)
+    whole = hx.expand(text, 1, subs={"x": "x + y"}, side={"y": side})
+    assert agree(whole.series("x", 0, 1), whole, at)
+
+
+@pytest.mark.parametrize("text", FUNCTIONS)
+def test_a_limit_at_a_regular_point_has_the_form_of_the_value(text):
+    whole = hx.expand(text, 1)
+    assert whole.limit("x", -1) == whole.subs({"x": -1})
+
+
+@pytest.mark.parametrize(("argument", "point", "x"), [("x + y", "oo", "10^8"), ("3 + x*y", 0, "1/10^8")])
+def test_a_side_is_fixed_whatever_the_other_symbols_are(argument, point, x):
+    whole = hx.expand(f"polylog(2, {argument})", 0)
+    near, at = whole.series("x", point, 1), {"x": x, "y": 2}
+    assert agree(near, whole, at, side="below") and agree(near, whole, at, side={"y": "below"})
+    for side in "above", {"y": "above"}:
+        with pytest.raises(hx.UndefinedError, match="other side"):
+            near.evaluate(at, side=side)
+
+
+def test_a_limit_still_watches_the_argument():
+    with pytest.raises(hx.UnsupportedError, match="do not commute"):
+        hx.expand("2F1(eps, 1; 1+3*eps; x*y)", 0).limit("x", 1).subs({"y": 1})
