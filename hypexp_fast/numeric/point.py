@@ -115,7 +115,7 @@ class Sides:
         """(source, the sign of dv/dsource) for the sources that are most closely tied to v.
 
         Closest are those whose own cut is that of v, then of a positive multiple of v. Failing these, v may be any
-        real multiple of 1 - source, source or 1 + source.
+        positive multiple of 1 - source, source or 1 + source, and last a negative one.
         """
         value = self._exact(v)
         ranks: dict[int, list[tuple[Source, int]]] = {}
@@ -130,9 +130,9 @@ class Sides:
             for offset, sign in [own] if source.kind == "log" else [own, (1, -1), (0, 1), (1, 1)]:
                 quantity = u * sign + offset
                 if quantity and (scale := known_sign(value / quantity, self.positive)):
-                    rank = 2 if (offset, sign) != own or scale < 0 else 0 if value == quantity else 1
+                    rank = 3 if scale < 0 else 2 if (offset, sign) != own else 0 if value == quantity else 1
                     # The words "above" and "below" move no logarithm, so one counts only if nothing else does.
-                    rank = 3 if source.kind == "log" and not self.moving else rank
+                    rank = 4 if source.kind == "log" and not self.moving else rank
                     ranks.setdefault(rank, []).append((source, sign * scale))
                     break
         return ranks[min(ranks)] if ranks else []

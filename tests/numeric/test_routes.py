@@ -63,6 +63,13 @@ def test_the_cross_check_moves_no_argument_off_1(y, kind):
     assert cross_check.check(case) == ("agreed", kind, "")
 
 
+@pytest.mark.parametrize("x", ["-1/2", "1/2", "-3", "3"])
+@pytest.mark.parametrize("alphabet", ["sqrt", "y", "tau"])
+def test_a_word_for_the_side_with_the_arguments_x_and_minus_x(alphabet, x):
+    text = f"{ALPHABETS[alphabet]} + 2*{ALPHABETS[alphabet].replace('; x)', '; -x)')}"
+    assert cross_check.check(Case(text, 1, {"x": x}, "above", (), True, 15)).verdict == "agreed"
+
+
 @pytest.mark.parametrize("x", POINTS)
 def test_the_routes_agree_at_special_points(x):
     text = list(ALPHABETS.values())[POINTS.index(x) % len(ALPHABETS)]
