@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from hypexp_fast.base import tree
@@ -13,7 +13,7 @@ from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.rational_functions import moebius
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.core.in_terms_of import in_terms_of
-from hypexp_fast.core.integrands import Chart, Function, has_roots
+from hypexp_fast.core.integrands import Chart, Function, has_cut_at_zero, has_roots
 from hypexp_fast.core.interval import Interval
 from hypexp_fast.core.local import limit
 from hypexp_fast.core.series import Series, add, aligned
@@ -118,7 +118,7 @@ class Integrator:
                 f"cannot integrate from {bounds[0]} to {bounds[1]}: bounds must be symbolic, or rational numbers "
                 "from -1 to 1; integrate to a symbol and substitute it, if no singular point lies on the way"
             )
-        negative = {v: any((end.rational or 0) < 0 for end in ends) for v, ends in places.items()}
+        negative = {v: _is_negative(ends) for v, ends in places.items()}
         numeric = all(end.rational is not None for end in bounds)
         for v in sorted(places, key=lambda v: numeric and negative[v]):
             yield v, not negative[v]
@@ -143,12 +143,16 @@ class Integrator:
         for v, rebasing in self._variables(series, bounds):
             ends = self._ends(v, bounds) if bounds else None
             fixed = any(pair and not pair[0].symbols and not pair[1].symbols for pair in (bounds, ends))
-            chart = self._chart(series, v, bounds if fixed else None, rebasing)
             try:
-                integrands = {k: chart.read(part, density=True) for k, part in series.orders.items()}
-                functions = {k: {key: primitive(part) for key, part in f.items()} for k, f in integrands.items()}
+                chart, functions = self._primitive(series, v, bounds if fixed else None, rebasing)
                 if bounds is None:
                     return _written(chart, functions, series.order)
+                if not fixed and _is_negative(ends or ()) and any(map(has_cut_at_zero, functions.values())):
+                    # The bound would lie on a cut that the integrand may not have: 1/x from -1 gives log(-x).
+                    with suppress(OutsideAlphabet):
+                        mirrored = self._primitive(series, -v, None, False)
+                        if not _has_moving_constants(mirrored[1], self.name):
+                            chart, functions = mirrored
                 return self._between(chart, functions, bounds, series.order)
             except OutsideAlphabet as error:
                 reasons.append(error)
@@ -156,6 +160,13 @@ class Integrator:
             f"the integrand is not a sum of words in {self.name} over one alphabet: {reasons[0]}; "
             f"change the variable with subs, or bring the words to the argument {self.name} with in_terms_of"
         )
+
+    def _primitive(
+        self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool
+    ) -> tuple[Chart, Functions]:
+        chart = self._chart(series, v, path, rebasing)
+        integrands = {k: chart.read(part, density=True) for k, part in series.orders.items()}
+        return chart, {k: {key: primitive(part) for key, part in f.items()} for k, f in integrands.items()}
 
     def _chart(self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool) -> Chart:
         """Constants that are written with x get the values that they have on the `path`, if one is given."""
@@ -175,7 +186,7 @@ class Integrator:
     def _between(self, chart: Chart, functions: Functions, bounds: Bounds, order: int) -> Series:
         v = chart.variable.value
         ends = self._ends(v, bounds) or ()
-        if any((end.rational or 0) < 0 for end in ends) and _has_moving_constants(functions, self.name):
+        if _is_negative(ends) and _has_moving_constants(functions, self.name):
             raise _BranchChange(
                 f"the roots or logarithms of the integrand may change their branch at {v} = 0, between {bounds[0]} "
                 f"and {bounds[1]}; integrate from there to each bound separately"
@@ -225,6 +236,10 @@ class Integrator:
                 "beyond the tables, and seems to vanish; ask for a lower order"
             )
         return local.get((0, 0), Series({}, order))
+
+
+def _is_negative(ends: Iterable[Coefficient]) -> bool:
+    return any((end.rational or 0) < 0 for end in ends)
 
 
 def _is_surely_nonzero(part: Terms) -> bool:

@@ -235,6 +235,12 @@ def has_roots(function: Function) -> bool:
     )
 
 
+def has_cut_at_zero(function: Function) -> bool:
+    """Whether log(v) or a root occurs."""
+    words = (word for integrand in function.values() for part in integrand.values() for word in part)
+    return has_roots(function) or any(word[-1:] == ("0",) for word in words)
+
+
 def _in_alphabet(words: Words, preferred: Alphabet | None, limits: Limits) -> tuple[Alphabet, Words]:
     """Words without trailing zeros, in the preferred or else the smallest alphabet that holds their forms."""
     forms = set().union(*words)

@@ -43,7 +43,8 @@ def sides_near(sides: Sides, name: str, point: Coefficient | None, limits: Limit
             with suppress(HypExpError):  # without a first term, it has given no series either
                 v = source.quantity
                 power, lead = Neighbourhood(name, point, [v], sides, limits).leading(exact(v, limits, sides.positive))
-                if sides.on_cut(lead.tree):  # whatever the other symbols are; they still move
+                # A series holds roots and logarithms of this first term. The other symbols still move it.
+                if (power and lead.symbols) or sides.on_cut(lead.tree):
                     size = TINY ** ((power > 0) - (power < 0))
                     found.add(source.substituted(others | near).with_quantity(lead.tree * size))
     return replace(sides, sources=frozenset(found))

@@ -249,6 +249,21 @@ def test_a_path_to_a_symbol_may_change_its_branch_at_zero(text, function, a):
         assert number(found, {"y": y}) == pytest.approx(complex(mpmath.quad(function, [a, 0, y])))
 
 
+@pytest.mark.parametrize(
+    ("text", "function"),
+    [
+        ("1/x", lambda x: 1 / x),
+        ("log(1-x)/x^2", lambda x: log(1 - x) / x**2),
+        ("log(1-1/x)", lambda x: log(1 - 1 / x)),
+    ],
+)
+def test_a_negative_bound_lies_on_no_cut_that_the_integrand_lacks(text, function):
+    found = plain(text).integrate("x", -1, "y")
+    for y, value in ("-1/2+I", -0.5 + 1j), ("-1/2-I", -0.5 - 1j), ("-1/2", -0.5):
+        wanted = complex(mpmath.quad(function, [-1, value]))
+        assert number(found, {"y": y}, side={"y": "below"}) == pytest.approx(wanted)
+
+
 def test_a_divergence_names_its_lowest_order():
     with pytest.raises(hx.UndefinedError, match="at order 0 "):
         hx.expand("x^(-1+eps)", 2).integrate("x", 0, 1)

@@ -108,6 +108,15 @@ def test_a_side_is_fixed_whatever_the_other_symbols_are(argument, point, x):
             near.evaluate(at, side=side)
 
 
+@pytest.mark.parametrize("side", ["above", "below", {"x": "above"}, {"y": "above"}])
+@pytest.mark.parametrize(
+    ("argument", "point", "x"), [("3 + x*y", "oo", "10^14"), ("1 + x*y + x^2", 0, "1/10^14"), ("x + y/x", 0, "1/10^14")]
+)
+def test_a_later_side_reaches_the_first_term_of_an_argument(argument, point, x, side):
+    whole = hx.expand(f"polylog(2, {argument}) * (1 + 1/(1 - ({argument})))", 0)
+    assert agree(whole.series("x", point, 1), whole, {"x": x, "y": 3}, 1e-9, side=side)
+
+
 def test_a_limit_still_watches_the_argument():
     with pytest.raises(hx.UnsupportedError, match="do not commute"):
         hx.expand("2F1(eps, 1; 1+3*eps; x*y)", 0).limit("x", 1).subs({"y": 1})
