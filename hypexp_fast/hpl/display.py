@@ -13,6 +13,7 @@ from hypexp_fast.base import gammas, tree
 from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient, atom, total
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.rational_functions import with_atom
 from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import known
@@ -261,8 +262,9 @@ def _known_at(word: Word, argument: Argument) -> Polynomial | None:
         product: Product = ()
         for node, n in generic:
             sign, function = _function_at(node, argument)
-            if function.head == "log" and function.args[0].head == "number":
-                c *= (exact(function) * sign) ** n
+            value = exact(function) if function.head == "log" and not function.symbols else None
+            if value is not None and all(a.head != "log" or a.args[0].head == "number" for a in value.atoms):
+                c *= (value * sign) ** n
             else:
                 product, c = _times(product, ((function, n),)), c * sign**n
         add_to(result, product, c)
@@ -326,5 +328,5 @@ def _respelled(c: Coefficient, form: _Form, readable: Collection[str], limits: L
             functions = [
                 (*how.function(word), factor) for word, factor in how.convert({node.data: ONE}, limits).items()
             ]
-            c = known.with_atom(c, node, total(atom(function) * factor * sign for sign, function, factor in functions))
+            c = with_atom(c, node, total(atom(function) * factor * sign for sign, function, factor in functions))
     return c
