@@ -1,26 +1,14 @@
 """Reading and writing, as ratios within one run."""
 
-import gc
-import time
-
 import hypexp_fast as hx
+
+from .clocks import seconds
 
 FUNCTIONS = {
     "integer": ("3F2(1+eps, 2-eps, 3*eps; 2+2*eps, 3-eps; x)", 13),
     "half-integer": ("3F2(1-3*eps, 1-2*eps, 1-eps; 2-4*eps, 3/2-2*eps; x)", 8),
     "symbolic": ("3F2(1+a*eps, 2+b*eps, c*eps; 2+d*eps, 3+f*eps; x)", 6),
 }
-
-
-def seconds(work):
-    times = []
-    for _ in range(3):
-        gc.collect()
-        start = time.process_time()
-        kept = work()
-        times.append(time.process_time() - start)
-        del kept
-    return min(times)
 
 
 def symengine_alone(series):

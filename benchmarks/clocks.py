@@ -1,5 +1,6 @@
 """Timing that the benchmarks share."""
 
+import gc
 import subprocess
 import sys
 import time
@@ -24,6 +25,7 @@ def seconds(work, runs=3):
     """The best processor time of a call. Freeing its result is not timed."""
     times = []
     for _ in range(runs):
+        gc.collect()
         start = time.process_time()
         result = work()
         times.append(time.process_time() - start)

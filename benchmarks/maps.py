@@ -1,7 +1,6 @@
 """Mapping the sum of all words of a weight costs about as much as the answer is long."""
 
 import itertools
-import time
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import rational
@@ -13,6 +12,8 @@ from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.alphabets import INTEGER, X
 from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.numeric.point import Sides
+
+from .clocks import seconds
 
 S = tree.symbol("s")
 # alphabet, argument, and two weights whose answers differ in length by a factor of about ten
@@ -31,12 +32,11 @@ def seconds_per_monomial(alphabet, argument, weight):
     words = [word for word in itertools.product(alphabet.letters, repeat=weight) if word[-1] != "0"]
     coefficients = {word: rational(n * n % 1009 + 1) for n, word in enumerate(words)}
     series = Series({0: terms.in_argument(Argument(alphabet, exact(argument)), coefficients)}, 0)
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        answer = in_terms_of(series, "s", Sides(), DEFAULT_LIMITS)
-        times.append(time.process_time() - start)
-    return min(times) / sum(len(c.num) for c in answer[0].values())
+
+    def mapped():
+        return in_terms_of(series, "s", Sides(), DEFAULT_LIMITS)
+
+    return seconds(mapped) / sum(len(c.num) for c in mapped()[0].values())
 
 
 def track_cost_per_monomial(name):
