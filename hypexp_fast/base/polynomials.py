@@ -37,6 +37,11 @@ def keyed(poly: fmpq_mpoly | None) -> Keyed | None:
     return None if poly is None else Keyed(poly)
 
 
+@lru_cache(maxsize=1024)
+def _monomial(names: tuple[str, ...], exponents: tuple[int, ...]) -> str:
+    return "".join([f"*{name}" if n == 1 else f"*{name}^{n}" for name, n in zip(names, map(int, exponents)) if n])
+
+
 def text_of(poly: fmpq_mpoly) -> str:
     """What `str` gives.
 
@@ -47,11 +52,9 @@ def text_of(poly: fmpq_mpoly) -> str:
     names = poly.context().names()
     if len(names) > WIDE:
         return str(poly)
-    terms = []
-    for exponents, c in zip(poly.monoms(), poly.coeffs()):
-        monomial = "".join(
-            [f"*{name}" if n == 1 else f"*{name}^{n}" for name, n in zip(names, map(int, exponents)) if n]
-        )
-        terms.append(f" + {c}{monomial}")
+    terms = [
+        f" + {c.p if c.q == 1 else c}{_monomial(names, exponents)}"
+        for exponents, c in zip(poly.monoms(), poly.coeffs())
+    ]
     text = "".join(terms).replace("+ -", "- ").replace(" 1*", " ")
     return "-" + text[3:] if text.startswith(" -") else text[3:] or "0"

@@ -13,7 +13,7 @@ from hypexp_fast.base.exact import exact, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.lowering import pochhammer
 from hypexp_fast.base.tree import Node, call
-from hypexp_fast.core import placing
+from hypexp_fast.core import placing, sizes
 from hypexp_fast.core.series import Series, aligned
 from hypexp_fast.core.walk import expand_function, pole_order
 from hypexp_fast.hpl import terms
@@ -38,6 +38,7 @@ class Polylogarithmic(NamedTuple):
 
     def series(self, order: int, alphabet: Alphabet | None, sides: Sides, limits: Limits) -> Series:
         function, x = self.function, self.x
+        sizes.check_function(function, x, order, limits)
         if alphabet is None or x == 1:
             alphabet = ALPHABETS[function.default_alphabet]
         if x == 1:
@@ -87,6 +88,8 @@ def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Li
             f"regulate that parameter, or use the regularized function"
         )
     if stops:
+        if min(stops) <= limits.shifts:
+            sizes.check_argument(x, min(stops), limits)
         return _finite_sum(upper, lower, plain, min(stops), limits)
     for value in list(lower):
         if value in upper:
@@ -95,7 +98,10 @@ def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Li
     if not upper and not lower:
         return call("exp", plain)
     if len(upper) == 1 and not lower:
-        return _binomial(upper[0], plain, side, x == 1 and regulator not in plain.symbols, regulator)
+        at_one = x == 1 and regulator not in plain.symbols
+        if at_one and upper[0].rational is not None:
+            _check_convergence(node, -upper[0], regulator)
+        return _binomial(upper[0], plain, side, at_one, regulator)
     if not x and regulator not in plain.symbols:
         return tree.ONE
     if len(upper) > len(lower) + 1:
@@ -103,7 +109,10 @@ def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Li
             f"{node} diverges at every argument but 0; it needs at most one more upper parameter than lower"
         )
     if regulator in plain.symbols:
-        raise UnsupportedError(f"the argument of {node} depends on {regulator}; expand at a symbol, then use series")
+        raise UnsupportedError(
+            f"the argument of {node} depends on {regulator}; expand at a symbol, then use series. "
+            "If it only marks the side of the cut, remove it and use side= or --side"
+        )
     if x == 1 and len(upper) == len(lower) + 1:
         _check_convergence(node, total(lower) - total(upper), regulator)
         if len(upper) == 2:

@@ -63,9 +63,10 @@ class Function(NamedTuple):
 def _parameter(value: Coefficient, regulator: str, whole: Node) -> Parameter:
     eps = tree.symbol(regulator)
     inside = [atom for atom in value.atoms if regulator in atom.symbols]
-    parts = value.powers_of(eps) if inside in ([], [eps]) and eps not in value.denominator.atoms else {2: value}
-    if max(parts, default=0) > 1:
+    degree = value.num.degrees()[value.ring.position[eps]] if inside == [eps] else 0
+    if inside not in ([], [eps]) or eps in value.denominator.atoms or degree > 1:
         raise UnsupportedError(f"the parameter {value} of {whole} is not linear in {regulator}; {NUMERIC_ROUTE}")
+    parts = value.powers_of(eps)
     finite = parts.get(0, ZERO)
     if (number := finite.rational) is not None and number.q <= 2:
         return Parameter(number, parts.get(1, ZERO))
