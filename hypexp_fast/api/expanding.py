@@ -16,7 +16,7 @@ from hypexp_fast.base.errors import HypExpError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.expander import Expander
-from hypexp_fast.io.reading import library_of
+from hypexp_fast.io.reading import library_of, read
 
 
 def expand(
@@ -56,6 +56,7 @@ def expand(
             )
         return _again(expr, order, eps, subs, side, positive, limits)
     request = Request(expr, order, eps, subs, side, positive, limits)
+    request.check_regulated()
     node, context = prepared(request.tree, request.context, request.late)
     expander = Expander(context.regulator, context.sides, context.limits, letters)
     if distributions is None:
@@ -112,24 +113,33 @@ def hypexp(
     gamma(eps)
     """
     from hypexp_fast.io.expressions import to_symengine, to_sympy, tree_to
+    from hypexp_fast.io.foreign import split_off_pfq
 
     if isinstance(expr, Expansion):
         return expand(expr, None, eps=eps, subs=subs, side=side, positive=positive, limits=limits).to_symengine()
-    request, letters = Request(expr, order, eps, subs, side, positive, limits), options.read_alphabet(alphabet)
+    # The caller's own expression may hold what we cannot read, so only its pFq are read, unless subs must reach all.
+    functions, outline = split_off_pfq(expr) if library_of(expr) and not subs else (None, expr)
+    request, letters = Request(outline, order, eps, subs, side, positive, limits), options.read_alphabet(alphabet)
+    request.check_regulated()
     library = library_of(expr) or "symengine"
     originals = dict(request.context.originals)
+
+    def expanded(node: Node) -> Any:
+        pinned, context = prepared(node, request.context, request.late)
+        series = Expander(context.regulator, context.sides, context.limits, letters).series(pinned, request.order)
+        return (to_sympy if library == "sympy" else to_symengine)(series.orders, context.regulator, context.originals)
 
     def replaced(node: Node) -> Node:
         if node.head != "pfq":
             return tree.rebuild(node, map(replaced, node.args)) if node.args else tree.substitute(node, request.late)
         if node.key not in originals:  # the series stands in as a symbol that the library already knows
-            pinned, context = prepared(node, request.context, request.late)
-            series = Expander(context.regulator, context.sides, context.limits, letters).series(pinned, request.order)
-            build = to_sympy if library == "sympy" else to_symengine
-            originals[node.key] = build(series.orders, context.regulator, context.originals)
+            originals[node.key] = expanded(node)
         return tree.symbol(node.key)
 
-    return tree_to(replaced(request.tree), library, originals)
+    if functions is None:
+        return tree_to(replaced(request.tree), library, originals)
+    regulator, checked = request.context.regulator, request.context.limits
+    return expr.xreplace({f: expanded(read(f, eps=regulator, limits=checked).tree) for f in functions})
 
 
 def expand_numeric(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Callable, Mapping
+from io import BufferedIOBase, RawIOBase
 from typing import IO, Any
 
 from flint import acb
@@ -123,7 +124,7 @@ class Expansion:
             return "".join(chunks)
         if isinstance(file, str | os.PathLike):
             write_text(file, chunks)
-        elif hasattr(file, "write"):
+        elif hasattr(file, "write") and not isinstance(file, RawIOBase | BufferedIOBase):
             for chunk in chunks:
                 file.write(chunk)
         else:

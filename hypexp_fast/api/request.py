@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from hypexp_fast.api import options
 from hypexp_fast.api.context import Context
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.errors import HypExpError, UnsupportedError
 from hypexp_fast.base.exact import unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.hypergeometric import is_finite_sum
-from hypexp_fast.io.names import find_regulator
+from hypexp_fast.io.names import find_regulator, hidden_symbols
 from hypexp_fast.io.reading import positive_symbols, read
 from hypexp_fast.io.rules import apply_rules
 from hypexp_fast.numeric.point import Sides
@@ -36,13 +36,25 @@ class Request:
         self.tree = apply_rules(parsed.tree, list(rules.items()), checked) if rules else parsed.tree
         checked.check("nesting", self.tree.depth, "the depth of the expression")
         symbols = self.tree.symbols.union(*[value.symbols for value in self.late.values()])
-        regulator = named or parsed.regulator or find_regulator(symbols) or "eps"
+        found = named or parsed.regulator or find_regulator(symbols)
+        regulator, self._unregulated = found or "eps", found is None
+        if hiding := sorted(name for name in symbols if regulator in hidden_symbols(name)):
+            raise UnsupportedError(f"{hiding[0]} is an unknown function of the regulator; write it in gamma and pFq")
         if regulator in dict(sides.moving):
             raise HypExpError(f"{regulator} is the regulator, so it has no side; give side= for kinematic symbols")
         self.context = Context(regulator, sides, checked, originals)
         if order is None and parsed.order is None:
-            raise HypExpError("the order is missing; give the last power of the regulator that you need")
+            raise HypExpError("the order is missing; give the last power of the regulator, as in order=2 or -n 2")
         self.order = read_order(parsed.order if order is None else order, checked)
+
+    def check_regulated(self) -> None:
+        """Refuse to expand in a regulator that does not occur, if one of the parameters' symbols may hide it."""
+        for part in tree.walk(self.tree) if self._unregulated and self.order > 0 else ():
+            if part.head == "pfq" and (names := {n for p in part.args[:-1] for n in p.symbols} - self.late.keys()):
+                raise UnsupportedError(
+                    f"the parameters of {part} hold {', '.join(sorted(names))}, and no usual name of the regulator "
+                    "occurs; name it with eps= or --eps, or put it in with subs= or --set, as in d=4-2*eps"
+                )
 
 
 def read_order(order: object, limits: Limits) -> int:

@@ -7,7 +7,7 @@ import sys
 import warnings
 import zlib
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any
@@ -21,7 +21,8 @@ from hypexp_fast.cli import flags
 from hypexp_fast.cli.expand import Style, add_output, style_of, text_of
 from hypexp_fast.cli.progress import Progress
 from hypexp_fast.io.batch_files import Entry, read_batch
-from hypexp_fast.io.batch_folder import fingerprint, open_folder
+from hypexp_fast.io.batch_folder import BadName, Folder, fingerprint, open_folder
+from hypexp_fast.io.batch_symbols import checked, disagreeing, memo
 from hypexp_fast.io.export import FORMATS
 
 _SOME_FAILED = 1
@@ -43,42 +44,66 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     given, style = {"order": arguments.order, **flags.keywords(arguments)}, style_of(arguments)
     batch = Batch(partial(_text, plain_keywords(given, {}), style), None, arguments.timeout, arguments.jobs)
-    entries = _entries(arguments.file)
-    extension = "." + FORMATS[style.format].extension
-    settings = _settings(given, style)
-    _check_input_is_safe(arguments, {entry.name + extension for entry in entries})
+    dialect, settings = FORMATS[style.format], _settings(given, style)
+    entries = {
+        f"{entry.name}.{dialect.extension}": entry
+        for entry in checked(_entries(arguments.file), given["eps"], given["subs"])
+    }
+    _check_input_is_safe(arguments, entries)
     with ExitStack() as stack:
         if arguments.scheduler is not None:
             batch.executor = stack.enter_context(_client(arguments.scheduler))
         folder = stack.enter_context(open_folder(arguments.output))
         progress = stack.enter_context(Progress("checking earlier results"))
         missing = [
-            entry
-            for entry in entries
-            if not folder.keeps(entry.name + extension, None if entry.problem else fingerprint(settings + entry.text))
+            file
+            for file, entry in entries.items()
+            if not folder.keeps(file, None if entry.problem else fingerprint(settings + entry.text))
         ]
         progress.begin("expanding", len(entries))
         progress.advance(len(entries) - len(missing))
-        items = (HypExpError(entry.problem) if entry.problem else entry.text for entry in missing)
-        failed = 0
-        for number, outcome in stack.enter_context(closing(batch.run(items, ordered=False))):
-            entry = missing[number]
+        write = partial(_write, batch, folder, progress, settings, entries)
+        write(missing, {})
+        if agreed := disagreeing(folder.memos, dialect.spelling):
+            progress.say(
+                f"hypexp-fast: note: writing {len(agreed)} of the results again, "
+                "so that each symbol has one name of its own in all files"
+            )
+            progress.begin("renaming", len(agreed))
+            for file in agreed:
+                folder.set_aside(file)
+            write(list(agreed), agreed)
+    expanded, failed = len(folder.memos.keys() & {*missing, *agreed}), len(entries) - len(folder.memos)
+    progress.say(f"hypexp-fast: {expanded} expanded, {len(folder.memos) - expanded} up to date, {failed} failed")
+    return _SOME_FAILED if failed else 0
+
+
+def _write(
+    batch: Batch,
+    folder: Folder,
+    progress: Progress,
+    settings: str,
+    entries: Mapping[str, Entry],
+    files: Sequence[str],
+    agreed: Mapping[str, dict[str, str]],
+) -> None:
+    """Make these files, and report on those that cannot be made."""
+    items = (HypExpError(e.problem) if (e := entries[f]).problem else (e.text, agreed.get(f, {})) for f in files)
+    with closing(batch.run(items, ordered=False)) as outcomes:
+        for number, outcome in outcomes:
+            entry = entries[files[number]]
             where = f"{entry.name if entry.name.isprintable() else ascii(entry.name)} (line {entry.line})"
             if not isinstance(outcome, HypExpError):
-                pieces, notes = outcome
+                pieces, notes, names = outcome
                 for note in notes:
                     progress.say(f"hypexp-fast: note: {where}: {note}")
                 try:
-                    folder.write(entry.name + extension, fingerprint(settings + entry.text), map(_unpacked, pieces))
-                except (IsADirectoryError, UnicodeError) as error:
-                    outcome = HypExpError(f"its file cannot be written ({error}); rename the entry")
+                    folder.write(files[number], fingerprint(settings + entry.text), map(_unpacked, pieces), names)
+                except BadName as error:
+                    outcome = error
             if isinstance(outcome, HypExpError):
                 progress.say(f"hypexp-fast: error: {where}: {outcome}")
-                failed += 1
             progress.advance()
-    counts = f"{len(missing) - failed} expanded, {len(entries) - len(missing)} up to date, {failed} failed"
-    print(f"hypexp-fast: {counts}", file=sys.stderr)
-    return _SOME_FAILED if failed else 0
 
 
 def _entries(path: str) -> list[Entry]:
@@ -96,7 +121,7 @@ def _settings(given: Keywords, style: Style) -> str:
     return repr([__version__, style, *[item for item in given.items() if item[0] != "limits"]])
 
 
-def _check_input_is_safe(arguments: Namespace, names: set[str]) -> None:
+def _check_input_is_safe(arguments: Namespace, names: Iterable[str]) -> None:
     base = os.path.basename(os.path.realpath(arguments.file)).casefold()
     for name in names if arguments.file != "-" else ():
         path = os.path.join(arguments.output, name)
@@ -123,13 +148,16 @@ def _client(address: str) -> Iterator[Any]:
         yield client
 
 
-def _text(keywords: Keywords, style: Style, expr: str) -> tuple[list[str | bytes], list[str]]:
-    """(the pieces of an entry's file, compressed if they are long; the notes on it). This runs in a worker."""
+def _text(
+    keywords: Keywords, style: Style, item: tuple[str, dict[str, str]]
+) -> tuple[list[str | bytes], list[str], str]:
+    """(the pieces of an entry's file, compressed if they are long; the notes on it; its memo). It runs in a worker."""
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always", UserWarning)
-        chunks = text_of(expand(expr, **keywords), style)
+        result, names = expand(item[0], **keywords), dict(item[1])
+        chunks = text_of(result, style, names=names)
         pieces = [zlib.compress(chunk.encode(), 1) if len(chunk) > _COMPRESSED_ABOVE else chunk for chunk in chunks]
-    return pieces, [str(note.message) for note in notes]
+    return pieces, [str(note.message) for note in notes], memo(result._context.regulator, names)
 
 
 def _unpacked(piece: str | bytes) -> bytes:

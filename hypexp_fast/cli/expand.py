@@ -29,7 +29,9 @@ def style_of(arguments: Namespace) -> Style:
     return Style(arguments.format, arguments.rewrite, arguments.remainder)
 
 
-def text_of(result: Expansion, style: Style, advance: Callable[[int], None] | None = None) -> Iterator[str]:
+def text_of(
+    result: Expansion, style: Style, advance: Callable[[int], None] | None = None, names: dict[str, str] | None = None
+) -> Iterator[str]:
     chunks = export.write(
         result._series,
         style.format,
@@ -38,6 +40,7 @@ def text_of(result: Expansion, style: Style, advance: Callable[[int], None] | No
         remainder=style.remainder,
         limits=result._context.limits,
         advance=advance,
+        names=names,
     )
     return chain(chunks, ["\n"])
 

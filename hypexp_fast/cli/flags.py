@@ -37,7 +37,9 @@ def add_point(parser: ArgumentParser) -> None:
 
 def expression(arguments: Namespace) -> str:
     if arguments.expr != "-":
-        return str(arguments.expr).removeprefix(" ")
+        return str(arguments.expr)
+    if sys.stdin is None:
+        raise HypExpError("standard input is closed; give the expression in place of -")
     return decode(sys.stdin.buffer.read(), "standard input")
 
 
@@ -55,7 +57,7 @@ def _entries(given: Iterable[str] | None) -> Iterator[str]:
 def assignments(given: Iterable[str] | None, flag: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for entry in _entries(given):
-        name, _, value = map(str.strip, entry.partition("="))
+        name, _, value = map(str.strip, entry.partition("=" if "=" in entry else "->"))
         if not name or not value:
             raise HypExpError(f"{flag} {entry!r} is not of the form NAME=VALUE; write decimals with a point")
         if found.setdefault(name, value) != value:

@@ -21,7 +21,7 @@ COMMANDS = {
     "batch": "expand every entry of a file into a folder, in parallel",
 }
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
-_OPTION = re.compile(r"-[hno]|-n-?\d+|--[a-z].*|--?", re.DOTALL)
+_OPTION = re.compile(r"-[hno]|-n=?-?\d+|--[a-z].*|--?", re.DOTALL)
 
 
 def _parser(command: str | None) -> argparse.ArgumentParser:
@@ -47,6 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = _parser(given[0] if given else None).parse_args(given)
+    for name, value in vars(arguments).items():
+        if isinstance(value, str) and value.startswith(" -"):
+            setattr(arguments, name, value[1:])
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"hypexp-fast: note: {message}", file=sys.stderr)

@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import threading
 import time
 
 _WIDTH, _DELAY, _INTERVAL = 30, 0.7, 0.15
+
+
+def _show(text: str) -> None:
+    """The work goes on if its terminal or pipe has gone, as after a logout."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 class Progress:
@@ -28,11 +37,11 @@ class Progress:
         """Print a line on standard error, clear of the bar."""
         with self._lock:
             self._clear()
-            print(message, file=sys.stderr, flush=True)
+            _show(message + "\n")
 
     def _clear(self) -> None:
         if self._drawn:
-            print("\r\033[K", end="", file=sys.stderr, flush=True)
+            _show("\r\033[K")
             self._drawn = False
 
     def _line(self, seconds: float) -> str:
@@ -46,7 +55,7 @@ class Progress:
         start, wait = time.monotonic(), _DELAY
         while not self._stop.wait(wait):
             with self._lock:
-                print(f"\r{self._line(time.monotonic() - start)}\033[K", end="", file=sys.stderr, flush=True)
+                _show(f"\r{self._line(time.monotonic() - start)}\033[K")
                 self._drawn, wait = True, _INTERVAL
 
     def __enter__(self) -> Progress:

@@ -12,14 +12,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hypexp_fast.base.errors import ParseError
-from hypexp_fast.io.batch_text import Source
+from hypexp_fast.io.batch_text import FORM_KEYWORD, Source
 from hypexp_fast.io.decoding import decode
 from hypexp_fast.io.names import symbol_name
 
 _ARROW = r"->|:>|→|\\\[Rule(?:Delayed)?\]"
 _WORD = r"(?:\\\[[A-Z]\w*\]|(?!->|<\|)[^\s=:(){}\[\],;\"→])++"
-_LABEL = rf'(?:"[^"\n]*"|{_WORD}(?:\[[^=;\n]{{0,200}}?\]|\([-\w, ]*\))?)'
-_NAMED = re.compile(rf"\s*(?:L(?:ocal)?[ \t]+)?({_LABEL})[ \t]*(?::=|=(?!=)|(?<=[\w\"]):(?![>\n]|\Z))")
+_INDICES = r"\[(?>[-+,\[{]\s*|\s+(?=[\]}])|[^=;\n]){0,200}?\]"  # a long name is broken after a comma, say
+_LABEL = rf'(?:"[^"\n]*"|{_WORD}(?:{_INDICES}|\([-\w,\s]*\))?)'
+_NAMED = re.compile(rf"\s*(?:{FORM_KEYWORD})?({_LABEL})(?:\s*(?::=|=(?!=))|(?<=[\w\"]):(?![>\n]|\Z))")
 _RULE = re.compile(rf"\s*({_LABEL})\s*(?:{_ARROW})")
 _LEADS_ON = re.compile(rf"(?:[-+*/^=,(\[{{−·×]|/\.|{_ARROW})\Z")
 _GOES_ON = re.compile(rf"[*/^=,;)\]}}·×]|\|>|{_ARROW}")
@@ -35,6 +36,8 @@ class Entry(NamedTuple):
     line: int
     text: str
     problem: str | None = None
+    # whether it is `name = expression`, which other entries might take for a definition
+    assigns: bool = False
 
 
 def read_batch(data: bytes, origin: str) -> list[Entry]:
@@ -87,6 +90,8 @@ def _pieces(source: Source) -> Iterator[_Span]:
         if text[place] == ";":
             if broken and "\n" not in text[place:following] + "\n" * (following == len(text)):
                 continue
+        elif source.tail(place).endswith("/.") and _RULE.match(text, following):
+            continue
         elif following < len(text) and not _label(source, following, len(text)):
             if _GOES_ON.match(text, following):
                 continue
@@ -163,7 +168,13 @@ def _members(source: Source, statement: _Span) -> list[tuple[int, int]]:
             members[-1] = members[-1][0], last
         elif first < last:
             members.append((first, last))
-    return members
+    return [found for member in members for found in _flattened(source, *member)]
+
+
+def _flattened(source: Source, start: int, end: int) -> list[tuple[int, int]]:
+    """A list of rules may stand inside another list, as Solve returns it."""
+    nested = source.text[start] == "{" and _label(source, source.skip(start + 1), end)
+    return _members(source, _Span(start, end, False)) if nested else [(start, end)]
 
 
 def _entry(source: Source, start: int, end: int, name: str, problem: str | None) -> Entry:
@@ -181,4 +192,5 @@ def _entry(source: Source, start: int, end: int, name: str, problem: str | None)
     text = " ".join(source.text[start:end].split())
     if doubtful := source.doubtful_break(start, end):
         problem = f"the backslash on line {doubtful} may join two names or part them; remove the indent after it"
-    return Entry(name, line, text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text, problem)
+    text = text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
+    return Entry(name, line, text, problem, label is not None and label.re is _NAMED)

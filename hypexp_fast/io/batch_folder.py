@@ -1,8 +1,10 @@
 """The output folder of a batch, which knows which of its files are whole and up to date.
 
-`.state/journal` has a line for each result: its file, a fingerprint of the request, and the checksum of the text. The
-line is written before the file gets its name, and a file counts only if it matches. So a crash at any point, and a
-file that was changed or deleted since, all lead to the entry being done again.
+`.state/journal` has a line for each result: its file, a fingerprint of the request, the checksum of the text, and a
+memo. The line is written before the file gets its name, and a file counts only if it matches. So a crash at any point,
+and a file that was changed or deleted since, all lead to the entry being done again.
+
+A result of another request waits in `.state/old/` until a new one replaces it, so a mistyped command destroys nothing.
 """
 
 from __future__ import annotations
@@ -17,6 +19,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from hypexp_fast.base.errors import HypExpError
 from hypexp_fast.io.atomic import write_text
 
+_OF_ONE_NAME = (errno.EISDIR, errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG)
+
+
+class BadName(HypExpError):
+    """The file system refuses one name, and may take the others."""
+
 
 def fingerprint(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:32]
@@ -27,37 +35,80 @@ class Folder:
 
     def __init__(self, path: str, resources: ExitStack) -> None:
         self.path, state = path, os.path.join(path, ".state")
-        os.makedirs(state, exist_ok=True)
+        self._old = os.path.join(state, "old")
+        os.makedirs(self._old, exist_ok=True)
         _lock(resources.enter_context(open(os.path.join(state, "lock"), "ab")).fileno(), path)  # noqa: SIM115
         self._part, journal = os.path.join(state, "part"), os.path.join(state, "journal")
         self._known: dict[str, str] = {}
+        # those of the files that were kept or written
+        self.memos: dict[str, str] = {}
+        self._aside = set(os.listdir(self._old))
         with suppress(FileNotFoundError), open(journal, encoding="utf-8", errors="replace") as lines:
             for line in lines:
                 name, _, record = line.rstrip("\n").partition("\t")
-                self._known[name] = record
+                if line.endswith("\t.\n"):  # or a crash has cut it short
+                    self._known[name] = record
         write_text(journal, (f"{name}\t{record}\n" for name, record in self._known.items()))
         self._journal = resources.enter_context(open(journal, "ab", buffering=0))  # noqa: SIM115
         resources.callback(_remove, self._part)
+        if not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
     def keeps(self, name: str, request: str | None) -> bool:
-        """Whether the file answers this request. One that we wrote for another is removed, lest it be taken for it."""
+        """Whether the file answers this request. One that we wrote for another request is set aside."""
         if (record := self._known.pop(name, None)) is None:
             return False
+        if not record.startswith(f"{request}\t"):
+            self.set_aside(name)
+            return False
         path = os.path.join(self.path, name)
-        if record.startswith(f"{request}\t"):
-            with suppress(OSError), open(path, "rb") as file:
-                return record == f"{request}\t{hashlib.file_digest(file, 'sha256').hexdigest()}"
-        _remove(path)
+        with suppress(OSError, ValueError):
+            _, checksum, memo, _ = record.split("\t")
+            if name in self._aside and not os.path.lexists(path):
+                os.replace(os.path.join(self._old, name), path)
+            with open(path, "rb") as file:
+                if checksum == hashlib.file_digest(file, "sha256").hexdigest():
+                    self.memos[name] = memo
+                    return True
+        self.set_aside(name)
         return False
 
-    def write(self, name: str, request: str, chunks: Iterable[bytes]) -> None:
+    def set_aside(self, name: str) -> None:
+        self.memos.pop(name, None)
+        if os.path.isfile(path := os.path.join(self.path, name)):
+            with self._writing():
+                os.replace(path, os.path.join(self._old, name))
+            self._aside.add(name)
+
+    def write(self, name: str, request: str, chunks: Iterable[bytes], memo: str) -> None:
+        """Raises `BadName` if the fault lies with this file alone."""
         checksum = hashlib.sha256()
-        with open(self._part, "wb") as file:
-            for chunk in chunks:
-                checksum.update(chunk)
-                file.write(chunk)
-        self._journal.write(f"{name}\t{request}\t{checksum.hexdigest()}\n".encode())
-        os.replace(self._part, os.path.join(self.path, name))  # a link of that name is replaced, not followed
+        with self._writing():
+            with open(self._part, "wb") as file:
+                for chunk in chunks:
+                    checksum.update(chunk)
+                    file.write(chunk)
+            self._journal.write(f"{name}\t{request}\t{checksum.hexdigest()}\t{memo}\t.\n".encode())
+            try:
+                os.replace(self._part, os.path.join(self.path, name))  # a link of that name is replaced, not followed
+            except (OSError, UnicodeError) as error:
+                if isinstance(error, OSError) and error.errno not in _OF_ONE_NAME:
+                    raise
+                reason = error.strerror if isinstance(error, OSError) else "the system cannot encode its name"
+                raise BadName(f"its file cannot be written: {reason}; rename the entry") from error
+        self.memos[name] = memo
+        if name in self._aside:
+            _remove(os.path.join(self._old, name))
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise HypExpError(
+                f"cannot write to the folder {self.path}: {error.strerror}; "
+                "put that right, and the same command will do what is missing"
+            ) from error
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from hypexp_fast.base.errors import ParseError
 
-_CONTINUATION = re.compile(r"\\[ \t]*\n(?:(?<=[0-9]\\\n)[ \t]+(?=[0-9]))?")
+_CONTINUATION = re.compile(r"\\[ \t]*\n(?:(?<=[0-9.]\\\n)[ \t]+(?=\.?[0-9]))?")
 _PROMPT = re.compile(r"^[ \t]*(?:In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))", re.MULTILINE)
 _MARGIN = re.compile(r"^>(?=\s)", re.MULTILINE)  # before the further lines of an output in a terminal
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of files that were joined or ended by old programs
@@ -17,7 +17,10 @@ _COMMENT = re.compile(r"\(\*|\*\)|/\*|(?<!\S)#|^[ \t]*//(?!\.|[ \t]*\w+[ \t]*(?:
 _MARK = re.compile(r"[()\[\]{},;\n]|<\||\|>")
 _OPENERS = {")": "(", "]": "[", "}": "{", "|>": "<|"}
 # No bracket stays open across a line that starts a definition, unless it is an indented argument.
-_DEFINITION = re.compile(r"(?<!,)\n[ \t]*[^\s=(){},;]+[ \t]*:?=|\n[^\s=(){},;]+[ \t]*:?=")
+_DEFINITION = re.compile(r"(?:(?<!,)\n[ \t]*|\n)[^\s=(){}\[\],;]+(?:\[[^\[\]=;\n]*\][^\s=(){}\[\],;]*)*[ \t]*:?=")
+FORM_KEYWORD = r"(?:L|[Ll]ocal|G|[Gg]lobal)[ \t]+"
+_FORM_DEFINITION = re.compile(rf"^[ \t]*{FORM_KEYWORD}[^\s=]+\s*=", re.MULTILINE)
+_FORM_COMMENT = re.compile(r"^\*(?!\)).*", re.MULTILINE)
 _SPACE = re.compile(r"\s*")
 
 
@@ -33,6 +36,8 @@ class Source:
             place += len(part)
         self.text = "".join([first, *parts, "\n"])
         self._line_ends = [found.start() for found in re.finditer("\n", self.text)]
+        if _FORM_DEFINITION.search(self.text):
+            self.text = _FORM_COMMENT.sub(lambda found: "\r" * len(found[0]), self.text)
         self.text = _PROMPT.sub(lambda found: ";".ljust(len(found[0])), self._without_comments())
         self.text = _MARGIN.sub(" ", self.text)
         self._closers: dict[int, int] = {}

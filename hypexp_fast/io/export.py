@@ -46,14 +46,18 @@ def write(
     remainder: bool = False,
     limits: Limits = DEFAULT_LIMITS,
     advance: Callable[[int], None] | None = None,
+    names: dict[str, str] | None = None,
 ) -> Iterator[str]:
     """The truncated sum in chunks, with the O term if `remainder` is set. Warns of each symbol that it renames.
 
-    `advance` is told of the terms as they are written.
+    `advance` is told of the terms as they are written. `names` gives symbols their names, and gets those of the rest.
     """
     if not isinstance(format, str) or format.lower() not in FORMATS:
         raise HypExpError(f"{format!r} is not a format; choose one of {', '.join(FORMATS)}")
-    layout = _Layout(FORMATS[format.lower()], series, regulator, form, factored=form == "readable", limits=limits)
+    dialect = FORMATS[format.lower()]
+    layout = _Layout(dialect, series, regulator, form, factored=form == "readable", limits=limits, names=names)
+    if names is not None:
+        names |= layout.printer.names.written
     layout.advance = advance
     for note in layout.notes():
         warnings.warn(note, stacklevel=3)
@@ -142,6 +146,7 @@ class _Layout:
         factored: bool = True,
         omitted: Mapping[int, str] | None = None,
         limits: Limits = DEFAULT_LIMITS,
+        names: Mapping[str, str] | None = None,
     ) -> None:
         self.dialect, self.series, self.form, self.limits = dialect, series, form, limits
         self.split = (Shapes(factored=True) if factored else Shapes(factored=False, long=4)).split
@@ -153,7 +158,7 @@ class _Layout:
         if any(not dialect.spelling(name) for atom in atoms for name in atom.symbols) or dialect.declarations:
             atoms = {atom for c in coefficients for atom in c.atoms}  # a ring may hold more than is in use
         symbols = frozenset().union(*[node.symbols for node in (*atoms, *[a.tree for a in series.arguments])])
-        self.printer = Printer(dialect, Names(dialect.spelling, symbols, regulator))
+        self.printer = Printer(dialect, Names(dialect.spelling, symbols, regulator, names))
         for atom in sorted(atoms):  # whatever has to be renamed or refused is met before any text goes out
             self.printer.show(atom)
 

@@ -46,6 +46,33 @@ def read_expression(value: Any, eps: str | None, limits: Limits, originals: dict
     return Parsed(tree, regulator, order)
 
 
+def split_off_pfq(value: Any) -> tuple[list[Any], Any]:
+    """(the outermost pFq of an expression, a sum that holds them and all else that can name the regulator)."""
+    functions, others, seen, waiting = [], [], set[Any](), [value]
+    if isinstance(value, type) or not hasattr(value, "xreplace"):
+        raise ParseError(f"cannot read a value of type {type(value).__name__}; give an expression")
+    while waiting:
+        part = waiting.pop()
+        name = part.get_name() if type(part).__name__ in _UNDEFINED else type(part).__name__
+        if vocabulary.is_pfq(name):
+            functions.append(part)
+        elif name == "Order" or (
+            name in ("Symbol", "Dummy") and symbol_name(part.name) in REGULATORS | SHORT_REGULATORS
+        ):
+            others.append(part)
+        else:
+            inner = set(part if getattr(part, "is_Matrix", False) else getattr(part, "args", ())) - seen
+            seen |= inner
+            waiting += inner
+    if library_of(value) == "sympy":
+        import sympy
+
+        return functions, sympy.Add(*functions, *others, evaluate=False)
+    import symengine
+
+    return functions, symengine.Add(*functions, *others)
+
+
 class _Reader:
     def __init__(self, limits: Limits, originals: dict[str, object]) -> None:
         self.limits, self.originals = limits, originals
@@ -55,6 +82,8 @@ class _Reader:
 
     def read(self, value: Any, depth: int) -> Node:
         self.limits.check("nesting", depth, "the depth of the expression")
+        if isinstance(value, type):
+            raise ParseError(f"{value.__name__} is a function without its arguments; call it, as in gamma(eps)")
         if not hasattr(value, "args") or not hasattr(value, "free_symbols") or getattr(value, "is_Matrix", False):
             raise ParseError(f"cannot read a value of type {type(value).__name__}; give one scalar expression")
         key = type(value), value
@@ -120,7 +149,7 @@ class _Reader:
             self.orders.append((node.args[0].data, node.data - 1))
         elif name == "zeta" and len(args) == 2:
             node = vocabulary.hurwitz(args[0], args[1], self.limits)
-        elif undefined and name in vocabulary.ALSO_SYMBOLS and (name, len(args)) not in _OURS:
+        elif undefined and name in vocabulary.OWN_IF_SQUARE and (name, len(args)) not in _OURS:
             node = None  # the caller's own Function("F")
         else:  # an undefined G(2, 1) is someone's own too, just as G[2, 1] is
             builder = vocabulary.find_function(name)

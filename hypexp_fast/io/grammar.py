@@ -22,6 +22,7 @@ from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import IMAGINARY, Node, call, mul, number, power, sqrt, symbol
 from hypexp_fast.io import vocabulary
 from hypexp_fast.io.lexer import END, NAME, NUMBER, SUPERSCRIPT, Tokens
+from hypexp_fast.io.names import REGULATORS
 from hypexp_fast.io.rules import TERMS_A_NODE, apply_rules
 from hypexp_fast.io.vocabulary import LIST, checked, checked_power
 
@@ -33,6 +34,15 @@ _NUMBER = re.compile(r"([0-9]*)\.?([0-9]*)(?:`+[0-9.]*)?(?:(\*\^|[eE])\+?(-?[0-9
 _MINUS_ONE = number(-1)
 _UNITS = (IMAGINARY, symbol("i"))
 _NO_I0 = "an infinitesimal written as i0 would be lost; remove it, and choose the side of the cut with side= or --side"
+# The way out, for what stands where it cannot.
+_HINTS = {
+    **dict.fromkeys(("=", ":"), "give only the right-hand side, and any values with subs= or --set"),
+    **dict.fromkeys(("->", ">", "<"), "leave out options and assumptions; positive= names positive symbols"),
+    **dict.fromkeys(("@", "&"), "write each function as f[x]"),
+    **dict.fromkeys(("'", '"', "`"), "leave out quotes, and name a primed symbol plainly"),
+    ".": "leave out methods and full stops, and give a scalar product a plain name",
+    "_": "write a subscript straight after its name, as in m_1^2",
+}
 
 
 @lru_cache(maxsize=1024)
@@ -71,7 +81,8 @@ class Grammar(ABC):
 
     def unexpected(self, wanted: str) -> HypExpError:
         found = "the text ends" if self.kinds[self.i] == END else f"found {self.tokens.raw[self.i][:40]!r}"
-        return self.error(f"expected {wanted}, but {found}")
+        hint = _HINTS.get(self.kinds[self.i])
+        return self.error(f"expected {wanted}, but {found}" + (f"; {hint}" if hint else ""))
 
     def expect(self, kind: str) -> None:
         if self.kinds[self.i] != kind:
@@ -87,8 +98,12 @@ class Grammar(ABC):
     @cached_property
     def mathematica(self) -> bool:
         """Whether the text calls functions with square brackets."""
-        places = zip(self.kinds, self.texts, self.kinds[1:])
-        return any(a == NAME and b == "[" and t not in ("li", "psi", "%f") for a, t, b in places)
+        places = zip(self.kinds, self.texts, self.kinds[1:], self.tokens.gaps[1:])
+        return any(a == NAME and b == "[" and t not in ("li", "psi", "%f") and "\\" not in g for a, t, b, g in places)
+
+    def is_regulator(self, name: str) -> bool:
+        """Whether this is the regulator's name, or a usual one if none was given."""
+        return name == self.eps if self.eps else name in REGULATORS
 
     @cached_property
     def names(self) -> set[str]:
@@ -160,8 +175,7 @@ class Grammar(ABC):
                 if kinds[self.i] in _STARTS and not self.tokens.gaps[self.i]:
                     self.check_divisor(start, at)
             elif kind in _STARTS:
-                if kind == NUMBER == kinds[at - 1] and kinds[at - 2] != "^" and not self.mathematica:
-                    raise self.error("two numbers stand side by side; put an operator or a comma between them")
+                self.check_neighbours()
                 factors.append(self.factor())
             else:
                 break
@@ -171,6 +185,32 @@ class Grammar(ABC):
         if node.head == "mul" and node.args[0].integer == 0 and any(part in _UNITS for part in node.args):
             raise self.error(_NO_I0, start)
         return node
+
+    def check_neighbours(self) -> None:
+        """Refuse a product without a sign that may mean something else."""
+        at, kinds, texts, gap = self.i, self.kinds, self.texts, self.tokens.gaps[self.i]
+        if not self.depth and gap.endswith("\n"):
+            raise self.error("this line could be a factor or a new expression; put * before it, or use batch")
+        if self.mathematica:
+            return
+        left, right = texts[at - 1 : at + 1]
+        glued = kinds[at - 1] == NUMBER and not gap
+        in_exponent = at > 1 and "^" in (kinds[at - 2], kinds[at - 2] == "-" and kinds[at - 3])
+        if kinds[at] == NUMBER == kinds[at - 1] and not in_exponent:
+            raise self.error("two numbers stand side by side; put an operator or a comma between them")
+        if glued and in_exponent and self.is_regulator(right) and self.tokens.raw[at][0] != "\\":
+            left = self.tokens.written(at - 1 - (kinds[at - 2] == "-"), at)
+            raise self.error(f"^{left}{right} has two readings; write ^({left}*{right}) or ^{left}*{right}")
+        if glued and "." in left and (found := re.match(r"[dDb](-?\d+|\+\d+)(?:\s|$)", self.exponent_after(at))):
+            both = f"{left}*10^({found[1]}) or {left}*{found[0].strip()}"
+            raise self.error(f"{left}{found[0].strip()} has two readings; write {both}")
+        if (glued and right == "i" and left.strip("0.")) or {left, right} in ({"i", "π"}, {"i", "pi"}):
+            raise self.error("this i could be the imaginary unit or a symbol; write I, or put * between the factors")
+
+    def exponent_after(self, at: int) -> str:
+        """The name at `at`, with a signed number that touches it, as in Fortran's 1.5d-3."""
+        signed = self.kinds[at + 1] in ("+", "-") and self.tokens.gaps[at + 1 : at + 3] == ("", "")
+        return "".join(self.texts[at : at + 1 + 2 * (signed and len(self.texts[at]) == 1)])
 
     def check_divisor(self, start: int, slash: int) -> None:
         """Refuse 1/2eps. After a closing bracket in Mathematica's text, its rule holds."""
@@ -215,12 +255,25 @@ class Grammar(ABC):
                 node = call("factorial", node)
             self.limits.check("nesting", node.depth, "the depth of the expression")
         if kind == "^":
-            self.i += 1
-            node = checked_power(node, self.factor(), self.limits)
+            node = checked_power(node, self.exponent(), self.limits)
         if node.head == "order":
             self.order = node.data - 1 if kind == "^" or self.order is None else min(self.order, node.data - 1)
         self.depth -= 1
         return mul(_MINUS_ONE, node) if negative else node
+
+    def exponent(self) -> Node:
+        """What follows the ^ that stands here."""
+        at, base = self.i, self.texts[self.i - 1]
+        self.i += 1
+        if base in ("0", "i0", "I0") and re.match(r"\{?[-+][-+)\]},;]", "".join(self.texts[at + 1 : at + 4]) + ")"):
+            raise self.error(_NO_I0, at - 1)
+        if self.texts[self.i].startswith("Hypergeometric") and self.tokens.raw[self.i][0].isdigit():
+            raise self.error("this pFq could be the exponent or a factor; put it in brackets, or * before it")
+        node = self.factor()
+        if base == "e" and any(map(self.is_regulator, node.symbols - {"e"})) and not self.mathematica:
+            inside = self.tokens.written(at + 1, self.i)
+            raise self.error(f"e^{inside} has two readings; write E^{inside}, or (e)^{inside} for a symbol e", at - 1)
+        return node
 
     def number(self) -> Node:
         at, text = self.i, self.texts[self.i]

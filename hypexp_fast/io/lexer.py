@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 
 from hypexp_fast.base.errors import ParseError
+from hypexp_fast.io.dressing import undressed
 
 _GREEK = "Alpha Beta Gamma Delta Epsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho FinalSigma Sigma Tau"
 _SMALL = dict(zip([*_GREEK.split(), "Upsilon", "Phi", "Chi", "Psi", "Omega"], "αβγδεζηθικλμνξοπρςστυφχψω"))
@@ -25,7 +26,7 @@ _SAME = {
     **dict.fromkeys(("·", "⋅", "×", "∗", r"\cdot", r"\times", r"\[Times]", r"\[InvisibleTimes]", "\u2062"), "*"),
     **dict.fromkeys(("÷", "∕", "⁄"), "/"),
     **dict.fromkeys(("→", ":>", r"\[Rule]", r"\[RuleDelayed]", "\uf522"), "->"),
-    **dict.fromkeys(("ⅈ", "\uf74e", r"\[ImaginaryI]"), "I"),
+    **dict.fromkeys(("ⅈ", "\uf74e", r"\[ImaginaryI]", r"\imath"), "I"),
     **dict.fromkeys(("ⅇ", "\uf74d", r"\[ExponentialE]"), "E"),
     **dict.fromkeys(("∞", r"\infty", r"\[Infinity]"), "Infinity"),
     **dict.fromkeys(("𝒪", r"\mathcal{O}"), "O"),
@@ -36,23 +37,14 @@ _LOOKALIKES = str.maketrans("ϵµ", "εμ")
 _LETTER = r"(?:[^\W\d_²³¹⁰-₟¼-¾ⅇⅈ𝒪]|\\\[(?!Times|Invis|Rule|Imag|Expon|Infin|Sqrt|Degree)[A-Za-z]+\])"
 _TOKEN = re.compile(
     r"((?:\s|\\(?:[,;! ]|left|right|[bB]igg?[lr]?|q?quad|\[InvisibleSpace\])|[\ufeff\u200b])*+)("
-    r"[(),\[\]+^;]|(?:\{\})?_?\{?[0-9₀-₉]{1,4}\}?[Ff][~\u0303]?_?\{?[0-9₀-₉]{1,4}\}?(?=\s*(?:[(\[]|\\left))"
+    r"[(),\[\]+^;]|(?:\{\})?_?\{?(?:[0-9]{1,4}|[₀-₉]{1,4})\}?[Ff][~\u0303]?_?\{?[0-9₀-₉]{1,4}\}?(?=\s*(?:[(\[]|\\left|\\!))"
     r"|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:``?[0-9]*\.?[0-9]*)?(?:(?:\*\^|[eE])[-+−]?[0-9]+)?"
     r"|\\mathcal\{O\}"
-    rf"|(?:[%$]?{_LETTER}|\\[A-Za-z]+(?=_))(?:[A-Za-z0-9₀-₉]+|_\{{\w+\}}|_|\$(?=\w)|{_LETTER})*+"
+    rf"|(?:[%$]?{_LETTER}|\\[A-Za-z]+(?=_))(?:[A-Za-z0-9]+|[₀-₉](?!F[~\u0303]?[₀-₉]+\()|_\{{\w+\}}|_|\$(?=\w)|{_LETTER})*+"
     r"|\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\[{}]|[⁺⁻]?[⁰¹²³⁴-⁹]+|\*\*|->|:>|==|//?\.(?![0-9])|//|.|\Z)",
     re.DOTALL,
 )
 _COMMENT = re.compile(r"\(\*|\*\)|/\*|#")
-# What may stand before the expression: ginsh's comments, or a notebook's prompt.
-_PROMPT = re.compile(r"[\s\ufeff]*(?:(?://.*\n)+|In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))")
-# What only dresses a name or a number: \mathrm{Li}, \frac12, sympy.hyper, mpf('0.5').
-_DRESSING = (
-    ("\\", re.compile(r"\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{(\w+)\}|\{\\rm\s+(\w+)\}"), r"\\,\1\2"),
-    ("frac", re.compile(r"(\\[td]?frac)\s*([0-9])\s*([0-9])"), r"\1{\2}{\3}"),
-    (".", re.compile(r"(?<![\w.])(?:sympy|symengine|mpmath|math|numpy|scipy\.special|sp|se|mp|np)\.(?=[A-Za-z])"), ""),
-    *[(q, re.compile(rf"\({q}([-+]?[0-9.]+(?:[eE][-+]?[0-9]+|/[0-9]+)?){q}\)"), r"(\1)") for q in "'\""],
-)
 _PFQ = re.compile(r"(?:\{\})?_?\{?(\d+)\}?[Ff]([~\u0303]?)_?\{?(\d+)\}?")
 
 # The kinds of token that are not operators. An operator's kind is its text.
@@ -89,12 +81,7 @@ class Tokens:
     __slots__ = ("gaps", "kinds", "raw", "source", "texts")
 
     def __init__(self, text: str) -> None:
-        self.source = re.sub(r"\\\r?\n", "", text) if "\\" in text else text
-        if prompt := _PROMPT.match(self.source):
-            self.source = self.source[prompt.end() :]
-        for sign, pattern, plain in _DRESSING:
-            if sign in self.source:
-                self.source = pattern.sub(plain, self.source)
+        self.source = undressed(text)
         if _COMMENT.search(self.source):
             self.source = self._without_comments()
         self.gaps: tuple[str, ...]

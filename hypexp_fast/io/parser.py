@@ -23,7 +23,10 @@ from hypexp_fast.io.names import (
 )
 from hypexp_fast.io.vocabulary import ALSO_SYMBOLS, CONSTANTS, Call, checked_power
 
-_GLUED = re.compile(r"[^\W_]{1,3}[εɛ]|[εɛ][a-zπ]|[a-zI]?π[a-zI]?")
+_GLUED = re.compile(r"[^\W_]{1,3}(?:_\d+)?[εɛ]|[εɛ][a-zπ]|[a-zI]?π[a-zI]?")
+_LIKE_PFQ = re.compile(r"(?i)hyp|\d_?F_?\d|F_?\d\d")
+_NUMERALS = {(*sign, NUMBER, *rest) for sign in ((), ("-",)) for rest in ((), ("/", NUMBER))}  # in SymPy's S(3)
+_LONG = 100_000  # characters; a shorter text is read under any limits
 
 
 class Parsed(NamedTuple):
@@ -40,6 +43,8 @@ def parse(text: str, *, eps: str | None = None, limits: Limits = DEFAULT_LIMITS)
     >>> parse("Series[Hypergeometric2F1[1, 2 - d/2, 1.5, x] /. d -> 4 - 2 ep, {ep, 0, 3}]")[1:]
     ('ep', 3)
     """
+    if len(text) > _LONG:
+        limits.check("terms", len(text), "the number of characters in the text")
     try:
         return _Parser(Tokens(text), None if eps is None else symbol_name(eps), limits).run()
     except RecursionError:
@@ -51,9 +56,14 @@ class _Parser(Grammar):
         if self.kinds[0] == END:
             raise ParseError("the expression is empty; give one such as 2F1(1, 1+eps; 2; x)")
         tree = self.full()
+        end = self.i
+        self.i += self.kinds[end] in (",", ".")  # as a formula in a sentence ends
         while self.kinds[self.i] in (";", "$", ":"):
             self.i += 1
         if self.kinds[self.i] != END:
+            if self.i > end and self.kinds[end] in (";", "$"):
+                raise self.error("a second expression starts here; give one, with its values in subs=, or use batch")
+            self.i = end
             raise self.unexpected("an operator or the end of the expression")
         self.limits.check("nesting", tree.depth, "the depth of the expression")
         if "ϵ" in self.tokens.source and "ε" in self.tokens.source:
@@ -86,6 +96,10 @@ class _Parser(Grammar):
 
     def name(self) -> Node:
         at, name, after = self.i, self.texts[self.i], self.kinds[self.i + 1]
+        if after == "[" and name == "List" and at == self.argument_start:  # Mathematica's FullForm
+            self.i += 1
+            self.argument_start = self.i
+            return self.group()
         if after == "(" or after == "[":
             return self.call(name, after == "[")
         if after == "{" and name in vocabulary.FRACTIONS:
@@ -149,11 +163,15 @@ class _Parser(Grammar):
             args = self.arguments()[0] if name == "%f" else indices + self.arguments()[0]
             return self.build(Call("hyper" if name == "%f" else name, args, False, self.limits), at)
         if builder is None and name not in vocabulary.SERIES:
-            return self.opaque_symbol() if square else self.symbol_before_parenthesis()
-        if square and (name in ALSO_SYMBOLS or (name == "G" and "{" in self.kinds[at + 3 : at + 5])):
-            return self.opaque_symbol()
+            return self.symbol_before_bracket() if square else self.symbol_before_parenthesis()
+        if square and (name in vocabulary.OWN_IF_SQUARE or (name == "G" and "{" in self.kinds[at + 3 : at + 5])):
+            return self.symbol_before_bracket()
         if not square and name in vocabulary.NEED_SEVERAL and not self.tokens.closing(at + 1)[1]:
-            if name == "S" and self.kinds[at + 2 : at + 4] == (NUMBER, ")") and name not in self.bare:  # SymPy's S(3)
+            if (
+                name == "S"
+                and name not in self.bare
+                and self.kinds[at + 2 : self.tokens.closing(at + 1)[0]] in _NUMERALS
+            ):
                 self.i += 1
                 return self.group()
             return self.symbol_before_parenthesis()
@@ -174,7 +192,7 @@ class _Parser(Grammar):
             self.limits.check("nesting", max([arg.depth for arg in written.args], default=0), "the depth of the text")
             if written.name in vocabulary.SERIES:
                 return self.series_wrapper(written)
-            if written.name in ("O", "Order") and list(written.args) == [ONE]:
+            if written.name in ("O", "Order") and list(written.args) == [ONE] and not written.square:
                 regulator = self.eps or self.named or find_regulator(frozenset(self.bare)) or "eps"
                 written = written._replace(args=[symbol(regulator) ** 0])
             builder = vocabulary.find_function(written.name)
@@ -251,12 +269,27 @@ class _Parser(Grammar):
         self.opaque.setdefault(name, at)
         return symbol(name)
 
+    def symbol_before_bracket(self) -> Node:
+        """Papers group with square brackets, so eps[1 + log(x)] need not be someone's own symbol."""
+        at, name, tokens = self.i, self.texts[self.i], self.tokens
+        end, several = tokens.closing(at + 1)
+        if not several and "\\" in tokens.gaps[at + 1]:  # after TeX's \left
+            return self.symbol()
+        is_factor = self.is_regulator(name) or name in CONSTANTS
+        signs = "+-*/^([" if is_factor else "+-" if name in self.bare else ""
+        if not several and not set(signs).isdisjoint(self.kinds[at + 3 : end]):
+            inside = tokens.written(at + 2, end)
+            raise self.error(f"{name}[{inside}] has two readings; write {name}*({inside}), or rename your own {name}[]")
+        return self.opaque_symbol()
+
     def symbol_before_parenthesis(self) -> Node:
         at, name, tokens = self.i, self.texts[self.i], self.tokens
         end, several = tokens.closing(at + 1)
         spaced_sum = tokens.gaps[at + 1] and not {"+", "-"}.isdisjoint(self.kinds[at + 3 : end])
         if not several and (spaced_sum or (name in CONSTANTS and name != "E") or name in self.bare or self.mathematica):
             return self.symbol()
+        if several and (";" in self.kinds[at:end] or self.kinds[at + 2] in CLOSERS or _LIKE_PFQ.search(name)):
+            raise self.error(f"{name} is not a known function; write a pFq as 2F1(a, b; c; z), with * before it")
         inside = tokens.written(at + 2, end)
         product = "" if several else f"{name}*({inside}) for a product, or "
         raise self.error(f"{name} is not a known function; write {product}{name}[{inside}] for a symbol of your own")

@@ -6,7 +6,7 @@ A `Spelling` returns a name as the target writes it, or None if the name is ille
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import count
 
 from hypexp_fast.base.errors import HypExpError
@@ -31,6 +31,12 @@ _MATHEMATICA = frozenset(
 _GINSH = frozenset(
     "FAIL Digits quit exit warranty print iprint print_latex print_csrc time xyzzy inventory look score "
     "complex_symbols real_symbols".split()
+)
+# A name that is TeX already, as SymPy's users write them: \hat{s}, p_{1,2}, m^2.
+_TEX_LETTER = rf"(?:[^\W_]|\\(?:{'|'.join(TEX_LETTERS)})(?![a-zA-Z]))"
+_TEX_SCRIPT = rf"(?:{_TEX_LETTER}|\{{(?:{_TEX_LETTER}|[-+,])+\}})"
+_TYPESET = re.compile(
+    rf"(?:(?!\d){_TEX_LETTER}|\\(?:hat|bar|tilde|vec|overline)\{{{_TEX_LETTER}\}})(?:_{_TEX_SCRIPT})?(?:\^{_TEX_SCRIPT})?"
 )
 
 
@@ -72,6 +78,8 @@ def in_latex(name: str) -> str:
     ):
         stem = in_latex(found[1])
         return f"{{{stem}}}" * ("_" in stem) + stem * ("_" not in stem) + f"_{{{_escaped(found[2])}}}"
+    if _TYPESET.fullmatch(name) and not name.isalpha():
+        return f"{{{name.translate(_TO_TEX)}}}"
     name = TEX_LETTERS.get({"eps": "epsilon", "ep": "epsilon", "Epsilon": "epsilon"}.get(name, name), name)
     return _escaped(name) if len(name) == 1 else rf"\mathit{{{_escaped(name)}}}"
 
@@ -82,12 +90,25 @@ def _escaped(text: str) -> str:
 
 
 class Names:
-    """The names of one output. `renamed` maps what the target cannot spell to its new name."""
+    """The names of one output. `renamed` maps what the target cannot spell to its new name.
 
-    def __init__(self, spelling: Spelling, symbols: Iterable[str], regulator: str | None = None) -> None:
+    `agreed` holds the names that its symbols must have, if it is one of several outputs that are read together.
+    """
+
+    def __init__(
+        self,
+        spelling: Spelling,
+        symbols: Iterable[str],
+        regulator: str | None = None,
+        agreed: Mapping[str, str] | None = None,
+    ) -> None:
         self.spelling = spelling
-        self.written = {name: text for name in sorted(symbols) if (text := spelling(name))}
-        self.renamed: dict[str, str] = {}
+        self.renamed = {
+            name: text
+            for name, text in (agreed or {}).items()
+            if text != spelling(name) and (name, text) != (regulator, "eps")
+        }
+        self.written = {name: text for name in sorted(symbols) if (text := spelling(name))} | dict(agreed or {})
         if regulator is not None and regulator not in self.written:
             if (text := spelling(regulator)) or "eps" not in self.written:
                 self.written[regulator] = text or "eps"

@@ -32,13 +32,18 @@ CONSTANTS = {
 NOT_NUMBERS = frozenset("Infinity ComplexInfinity Indeterminate infinity inf oo zoo nan NaN undefined $Failed".split())
 FRACTIONS = frozenset(("frac", "tfrac", "dfrac"))
 # These leave the value as it is.
-WRAPPERS = frozenset(
-    "Simplify FullSimplify Expand ExpandAll Factor Together Apart Cancel Collect FunctionExpand Normal Evaluate Hold "
-    "HoldForm InputForm FullForm TraditionalForm StandardForm Rationalize simplify expand factor together cancel "
-    "normal collect ratsimp series_to_poly UnevaluatedExpr Integer Float mpf".split()
+_COMMANDS = frozenset(
+    "Simplify FullSimplify Expand ExpandAll Factor Together Apart Cancel Collect FunctionExpand Normal "
+    "simplify expand factor together cancel normal collect ratsimp".split()
 )
-# Names of functions that are also everyday symbols. With square brackets they are someone's own: beta[0].
+WRAPPERS = _COMMANDS | frozenset(
+    "Evaluate Hold HoldForm InputForm FullForm TraditionalForm StandardForm Rationalize series_to_poly "
+    "UnevaluatedExpr mpf".split()
+)
+# Names of functions that are also everyday symbols.
 ALSO_SYMBOLS = frozenset("gamma beta zeta psi delta ζ ψ δ B F S Li li rf ff".split())
+# With square brackets, or as undefined functions of SymPy, these are someone's own: beta[0], fac[1], factor[2].
+OWN_IF_SQUARE = ALSO_SYMBOLS | {*filter(str.islower, WRAPPERS), "fac", "pow", "power", "complex", "series", "taylor"}
 # Before a parenthesis with one item in it, these are symbols.
 NEED_SEVERAL = frozenset("beta B F G H S Li li rf ff".split())
 
@@ -127,8 +132,11 @@ def read_word(letters: Sequence[str], limits: Limits) -> Word:
 
 def _pfq(c: Call, counts: tuple[int, int] | None = None) -> Node:
     args, lists = c.args, any(arg.head == LIST for arg in c.args)
-    if len(c.cuts) == 2 and c.cuts[1] == len(args) - 1 and not lists:
-        upper, lower = args[: c.cuts[0]], args[c.cuts[0] : -1]
+    upper: Sequence[Node]
+    lower: Sequence[Node]
+    if len(c.cuts) == 2 and c.cuts[1] == len(args) - 1:  # here brackets only group, as TeX's braces do
+        upper, lower = ([p for arg in side for p in c.items(arg)] for side in (args[: c.cuts[0]], args[c.cuts[0] : -1]))
+        args = args[-1].args if args[-1].head == LIST and len(args[-1].args) == 1 else args
     elif len(args) == 3 and (lists or not (counts or c.cuts)):
         upper, lower = c.items(args[0]), c.items(args[1])
     elif counts and not lists and len(args) == sum(counts) + 1 and set(c.cuts) <= {counts[0], sum(counts)}:
@@ -258,6 +266,21 @@ def series_request(c: Call) -> tuple[Node, Node, int]:
     return args[0], _at_zero(c, args[1], args[2]), c.whole(args[3]) - (c.name == "series")
 
 
+def _integer(c: Call) -> Node:
+    (n,) = c.take(1)
+    if n.integer is None:
+        raise ParseError(f"{c.name} would round {n!r}; write the number that you mean")
+    return n
+
+
+def _float(c: Call) -> Node:
+    value, *rest = c.take(1, 2)
+    if rest and value.integer is not None:
+        both = f"{value!r}*10^({rest[0]!r}) in Maple, but {value!r} in SymPy"
+        raise ParseError(f"{c.name}({value!r}, {rest[0]!r}) is {both}; write the one that you mean")
+    return value
+
+
 def _refuse(message: str, error: type[Exception] = ParseError) -> Builder:
     def build(c: Call) -> Node:
         raise error(f"{c.name} {message}")
@@ -293,7 +316,7 @@ def _beta(c: Call, least: int = 2) -> Node:
 
 
 _SPELLINGS: dict[str, Builder] = {
-    "hyper hypergeom hypergeometric HypergeometricPFQ pfq pFq PFQ F": _pfq,
+    "hyper hypergeom hypergeometric hgfred HypergeometricPFQ pfq pFq PFQ F": _pfq,
     "HypergeometricPFQRegularized hypergeometric_regularized pfq_regularized": _pfq,
     "exp Exp": _plain("exp"),
     "exp_polar": _refuse("names a sheet; write the plain argument and choose with side=", UnsupportedError),
@@ -346,12 +369,18 @@ _SPELLINGS: dict[str, Builder] = {
         "cannot be expanded; work it out first, or give it a symbol's name", UnsupportedError
     ),
     "DirectedInfinity": _refuse("is not a finite number; remove it", UndefinedError),
-    " ".join(WRAPPERS): lambda c: c.plain(c.args[:1])[0] if c.args else c.take(1)[0],
+    " ".join(WRAPPERS): lambda c: c.plain(c.args[:1])[0] if c.args and c.name in _COMMANDS else c.take(1)[0],
+    "Integer": _integer,
+    "Float": _float,
 }
 FUNCTIONS = {name: builder for names, builder in _SPELLINGS.items() for name in names.split()}
 SERIES = frozenset(("Series", "HypExp", "series", "taylor"))
-_COUNTED = re.compile(r"(?:Hypergeometric|hyp)(\d{1,4})[Ff](\d{1,4})(?:Regularized|_regularized)?")
+_COUNTED = re.compile(r"(?:[Hh]ypergeometric|[Hh]yp)(\d{1,4})[Ff](\d{1,4})(?:Regularized|_regularized)?")
 _INDEXED = re.compile(r"Li_?([1-9]\d?)|S_([1-9])([1-9])")
+
+
+def is_pfq(name: str) -> bool:
+    return name not in ALSO_SYMBOLS and (FUNCTIONS.get(name) is _pfq or bool(_COUNTED.fullmatch(name)))
 
 
 def find_function(name: str) -> Builder | None:

@@ -1,10 +1,11 @@
 """`expand_many` gives what `expand` gives, wherever it runs, and a bad entry costs only itself."""
 
+import ctypes
 import itertools
 import multiprocessing
 import signal
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 import symengine
@@ -12,6 +13,7 @@ import sympy
 
 import hypexp_fast as hx
 from hypexp_fast.api.batches.scheduling import Batch
+from hypexp_fast.api.batches.workers import Job, Report, run_chunk
 
 TEXTS = [f"gamma({n % 3}+eps) * 2F1({n % 4}+eps, {n}*eps; {n % 5 + 1}/2; x{n})" for n in range(1, 30)]
 
@@ -63,6 +65,47 @@ def test_input_is_read_as_it_is_needed():
     assert [s[0] for s in itertools.islice(results, 5)] == list(range(5))
     results.close()
     assert list(hx.expand_many([], 0)) == []
+
+
+def test_results_come_before_an_exception_in_the_input():
+    def entries():
+        yield from TEXTS[:9]
+        raise KeyError("mine")
+
+    results = hx.expand_many(entries(), 0, jobs=1)
+    assert [next(results) for _ in range(9)] == [hx.expand(text, 0) for text in TEXTS[:9]]
+    with pytest.raises(KeyError, match="mine"):
+        next(results)
+
+
+def test_a_busy_caller_causes_no_timeout():
+    results = Batch(time.sleep, None, 1, 1).run([0, 0.2], ordered=True)
+    assert next(results) == (0, None)
+    time.sleep(0.05)
+    ctypes.PyDLL(None).usleep(1_300_000)  # holds the interpreter, as a long call of FLINT does
+    assert list(results) == [(1, None)]
+
+
+def test_an_entry_that_brings_down_whole_nodes_costs_itself():
+    class KilledWorker(Exception):
+        pass
+
+    class Cluster:
+        def submit(self, _, job, chunk, release):
+            future = Future()
+            if any(item == 50 for _, item in chunk):
+                future.set_exception(KilledWorker())
+            else:
+                future.set_result(Report(chunk, [], 0))
+            return future
+
+    got = outcomes(abs, range(100), executor=Cluster())
+    assert "workers was lost" in str(got.pop(50)) and got == [*range(50), *range(51, 100)]
+
+
+def test_a_worker_of_another_release_is_refused():
+    with pytest.raises(hx.HypExpError, match="one release everywhere"):
+        run_chunk(Job(abs, None), [(0, 1)], "0.0.0")
 
 
 def test_an_entry_that_kills_its_worker_costs_itself(executor):

@@ -106,6 +106,49 @@ def test_form_reads_a_folder_of_results(batch, out, form):
     assert "a=eps^-1+H(R(2),x1)*eps;b=eps^-1-H(R(2),x1)*eps;total=2*eps^-1;" in "".join(printed.split())
 
 
+def test_form_tells_apart_the_symbols_of_different_files(batch, out, form):
+    entries = {"a": "x_1 + 2*j[1,11]", "b": "-x1 - 2*j[11,1]", "c": "y/ε"}
+    assert batch({"a": entries["a"]}, "--format", "form")[0] == 0
+    code, messages = batch(entries, "--format", "form")
+    assert code == 0 and "3 expanded, 0 up to date" in messages
+    take = "#include out/`name'.frm\n.sort\nDrop expansion;\nLocal `name' = expansion;\n.sort"
+    printed = form(f"#do name = {{a,b,c}}\n{take}\n#enddo\nLocal total = a + b + c;\nPrint +s total;\n.end\n")
+    terms = {line.replace(" ", "") for line in printed.splitlines()}
+    assert terms >= {"+x1sym", "-x1", "+2*j111", "-2*j111sym", "+eps^-1*y"}
+    assert "* x_1 is written x1sym" in files(out)["a.frm"]
+    assert "0 expanded, 3 up to date" in batch(entries, "--format", "form")[1]
+
+
+def test_an_entry_that_uses_another_is_refused(batch, out):
+    entries = {"d": "4 - 2*eps", "a": "d*gamma(eps)"}
+    code, messages = batch(entries)
+    assert code == 1 and "a (line 2): it uses d, which line 1 defines" in messages and list(files(out)) == ["d.txt"]
+    assert batch(entries, "--set", "d=4-2*eps")[0] == 0
+    assert files(out)["a.txt"] == f"{hx.expand('(4 - 2*eps)*gamma(eps)', 1)}\n"
+
+
+def test_a_mistyped_command_destroys_nothing(batch, out):
+    assert batch(FEW)[0] == 0
+    assert batch(FEW, "--distributions", "z")[0] == 1 and not files(out)
+    assert "0 expanded, 3 up to date" in batch(FEW)[1] and files(out) == serial(FEW)
+
+
+def test_a_folder_in_the_way_costs_one_entry_and_a_full_disk_stops_the_batch(batch, start, out):
+    (out / "j1.txt").mkdir()
+    code, messages = batch(FEW)
+    assert code == 1 and "j1 (line 1): its file cannot be written" in messages and "2 expanded" in messages
+    (out / "j1.txt").rmdir()
+    process = start(ENTRIES, "--jobs", "1", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)))
+    assert "cannot write to the folder" in process.communicate(timeout=120)[1] and process.returncode == 2
+    assert batch(ENTRIES)[0] == 0 and files(out) == serial(ENTRIES)
+
+
+def test_a_batch_outlives_the_reader_of_its_messages(start, out):
+    process = start({"pole": "gamma(0)", **FEW}, "--jobs", "1")
+    process.stderr.close()
+    assert (process.wait(timeout=120), files(out)) == (1, serial(FEW))
+
+
 def test_a_link_in_the_folder_is_not_followed(batch, out, tmp_path):
     (tmp_path / "precious").write_text("mine")
     (out / "j1.txt").symlink_to(tmp_path / "precious")

@@ -43,6 +43,17 @@ def test_flags_are_the_keywords(run, tmp_path):
     assert (tmp_path / "a").read_text() == want.rewrite("G").export("ginac") + "\n"
 
 
+def test_values_that_start_with_a_minus_sign(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("expand", "-d", "-n=1", "--set", "d -> -2 eps", "--format", "text", "-o", "-a.txt")
+    assert (tmp_path / "-a.txt").read_text() == "2*eps\n"
+
+
+def test_closed_standard_input(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", None)
+    assert "closed" in run("expand", "-", "-n", "1", status=2)
+
+
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [

@@ -22,6 +22,9 @@ NAMED = {
     "terminal": f"Out[1]//InputForm= {{a -> Gamma[ε]*x - \n \n>    12345, b -> {B}}}",
     "comments": f"(* one (* two *)\n c = 1; *)\n# d = 2\na = {A} (* ; *);\n\n\n// the last one\n/* e */ b = {B}; # end",
     "FORM": f"Local a = {A};\nL b = {B};",
+    "FORM with comments": f"* first\nGlobal a = Gamma[ε]*x\n* again\n - 12345;\nG b\n = {B};",
+    "Solve": f"{{{{a -> {A}, b -> {B}}}}}",
+    "Save": f"a = Gamma[\\[Epsi\\\nlon]]*\n  x - 12345.\\\n  0\n \nb = \n {B}\n",
     "Maxima": f"a: {A}$\nb: {B}$",
     "spaces": f"  a\t=\xa0{A} ;  \n\t\n  b = {B}\t;",
 }
@@ -52,6 +55,23 @@ def test_lines_are_those_of_the_file():
     assert [e.line for e in entries("(* a\nb *)\na = 1\\\n2;\n\nb = f[1,\n2];\nc = 3")] == [3, 6, 8]
 
 
+@pytest.mark.parametrize("frame", ["{{{} -> x, {} -> \n y}}", "{} = x\n \n{} = y", "{} := x;\n{} := y;"])
+def test_a_long_name_may_be_broken_after_any_comma(frame):
+    name = "G[1, {0, -1, 1}, 2]"
+    for place in [n + 2 for n, character in enumerate(name) if character == ","]:
+        broken = f"{name[:place]}\n   {name[place:]}"
+        found = entries(frame.format(broken, broken.replace("G", "J")))
+        assert [(e.name, e.text) for e in found] == [("G[1,{0,-1,1},2]", "x"), ("J[1,{0,-1,1},2]", "y")]
+
+
+def test_a_line_that_ends_in_a_bracket_is_no_part_of_the_next_name():
+    assert [(e.name, e.text) for e in entries("Gamma[x]\nj[1] = y")] == [("1", "Gamma[x]"), ("j[1]", "y")]
+
+
+def test_the_rule_after_a_replacement_is_no_entry():
+    assert [e.text for e in entries("a = x /. \n d -> 4\nb = y")] == ["x /. d -> 4", "y"]
+
+
 def test_a_minus_sign_may_begin_an_entry():
     assert [e.text for e in entries("x\n-y\nz /. d -> 4")] == ["x", "-y", "z /. d -> 4"]
 
@@ -59,7 +79,7 @@ def test_a_minus_sign_may_begin_an_entry():
 @pytest.mark.parametrize("text", ["a = x\n-y", "x\n- y", "a = 2 x\n  y;", "a = x\\\n  y", "name\tx + 1"])
 def test_two_readings_cost_that_entry(text):
     doubtful, after = entries(text + "\nlast = 1;")
-    assert doubtful.problem and after[2:] == ("1", None)
+    assert doubtful.problem and after[2:4] == ("1", None)
 
 
 def test_an_open_bracket_costs_its_own_entry():

@@ -27,6 +27,15 @@ VERTEX = "2F1(1, 1 + ε; 3/2; x)"
         (r"{}_2F_1\left(1, 1+\epsilon; \frac32; x\right)", VERTEX),
         ("\ufeffOut[3]= HypergeometricPFQ[{1, 1 + ε},\r\n {3/\\\n2}, x] (* a (* b *) *) // Simplify", VERTEX),
         ("Hypergeometric2F1[1, 3 - d/2, 3/2, x] /. d -> 4", "2F1(1, 1; 3/2; x)"),
+        (r"$${_2F_1}(1, 1+\epsilon; {3 \over 2}; x)\,.$$", VERTEX),
+        (r"{}_2\!\mathrm{F}_1\!\left(\left.{1, 1+\epsilon \atop \frac{3}2}\right| x\right),", VERTEX),
+        (r"{}_2 F_1\left(\begin{array}{c} 1, 1+\epsilon \\ 3/2 \end{array} \bigg| x\right)", VERTEX),
+        (r"\, _2\tilde{F}_1(a,b;c;x)", "2F~1(a, b; c; x)"),
+        (">>> special.hyp2f1(S.One, 1+𝜖, S('3/2'), 𝑥)", VERTEX),
+        (r"HypergeometricPFQ[List[1, Plus[1, Global`\:03f5]], List[Rational[3, 2]], x]", VERTEX),
+        ("2₂F₁(a, b; c; z) x₂F₁(a, b; c; z)", "2*2F1(a, b; c; z)*x*2F1(a, b; c; z)"),
+        (r"\mathrm{e}^{\mathrm{i} \gamma_{\mathrm{E}} m_\mathrm{e}}", "exp(I*EulerGamma*m_e)"),
+        (r"\epsilon\left[1 + x\right] x^2\epsilon", "ε*(1 + x)*x^2*ε"),
         ("1F0(a; -; x)", "1F0(a; ; x)"),
         ("Hypergeometric2F1Regularized[a, b, c, x]", "2F~1(a, b; c; x)"),
         ("-x^2", "-x^2"),
@@ -113,6 +122,17 @@ def test_the_regulator_is_the_one_usual_spelling():
         ("zeta(5, 3)", "MZV", "Hurwitz"),
         ("y(1-x)", "y*(1-x)", "y[1-x]"),
         ("gamma^2(1-x)", "gamma(...)^2", "gamma^2*(...)"),
+        (r"e^{\epsilon\gamma_E}", "E^{", "(e)^{"),
+        (r"exp(i\pi x)", "write I", "*"),
+        ("2 + 3i", "write I", "*"),
+        ("(1-x)^-2eps", "^(-2*eps)", "^-2*eps"),
+        ("x^2F1(1, 1; 2; x)", "exponent", "factor"),
+        ("1 + eps[1 + log(x)]", "eps*(1 + log(x))", "eps[]"),
+        ("4x[1-x]", "x*(1-x)", "x[]"),
+        ("1.0d-3", "1.0*10^(-3)", "1.0*d-3"),
+        ("Float(15, -1)", "Maple", "SymPy"),
+        ("a₁ε", "one symbol", "a_1*ε"),
+        ("gamma(eps)\ngamma(2*eps)", "factor", "new expression"),
         ("dilog(x)", "Li2(1 - x)", "Li2(x)"),
     ],
 )
@@ -122,7 +142,9 @@ def test_two_readings_are_both_shown(pasted, first, second):
     assert first in str(caught.value) and second in str(caught.value)
 
 
-@pytest.mark.parametrize("pasted", ["x + I 0", "x - 0*I", "(-s - i0)^eps", "(-s-I0-t)^eps", "x + I*0*y", "1 + 0j"])
+@pytest.mark.parametrize(
+    "pasted", ["x + I 0", "x - 0*I", "(-s - i0)^eps", "(-s-I0-t)^eps", "x + I*0*y", "1 + 0j", "(x+i0^+)"]
+)
 def test_an_infinitesimal_is_never_dropped(pasted):
     with pytest.raises(ParseError, match="side="):
         parse(pasted)
@@ -139,6 +161,11 @@ def test_an_infinitesimal_is_never_dropped(pasted):
         (r"\frac a2", ParseError),
         (r"\int x", ParseError),
         ("{1, 2}", ParseError),
+        ("1 + eps ...", ParseError),
+        ("Rationalize[0.333, 0.01]", ParseError),
+        ("Integer(7/2)", ParseError),
+        ("O[1]", ParseError),
+        pytest.param("x+" * 10**7 + "x", LimitError, id="long"),
         ("f[eps]", UnsupportedError),
         ("Gamma[eps, x]", UnsupportedError),
         ("f[d] /. d -> 4 - 2 eps", UnsupportedError),
@@ -156,6 +183,37 @@ def test_an_infinitesimal_is_never_dropped(pasted):
 def test_bad_input(pasted, error):
     with pytest.raises(error):
         parse(pasted)
+
+
+@pytest.mark.parametrize("name", ["fac[1]", "factor[2]", "normal[x]", "power[1, 2]", "eps[1]", "f[n+1]"])
+def test_everyday_names_with_square_brackets_are_the_users_own(name):
+    assert parse(name).tree.symbols == {name}
+
+
+def test_the_ways_out_of_two_readings_are_read():
+    assert parse("(e)^eps * i*pi * E^eps").tree.symbols == {"e", "eps", "i"}
+    assert parse("Gamma[eps] e^(2 eps)").tree.symbols == {"e", "eps"}
+
+
+def test_sympys_latex_is_read():
+    eps, x = sympy.symbols("epsilon x")
+    f = sympy.hyper([1, eps / 2], [sympy.Rational(3, 2)], x / 4)
+    assert text(parse(sympy.latex(f)).tree) == "2F1(1, ε/2; 3/2; x/4)"
+
+
+@pytest.mark.parametrize(
+    ("pasted", "way_out"),
+    [
+        ("f := gamma(eps)", "right-hand side"),
+        ("d; gamma(d)", "second expression"),
+        ("Simplify[x, x > 0]", "positive="),
+        ("x2F1(1, 1; 2; x)", "2F1(a, b; c; z)"),
+    ],
+)
+def test_an_error_names_the_way_out(pasted, way_out):
+    with pytest.raises(ParseError) as caught:
+        parse(pasted)
+    assert way_out in str(caught.value)
 
 
 def test_an_error_points_at_the_place():

@@ -50,6 +50,7 @@ def test_exact_balls_and_constants():
     [
         (True, ParseError),
         (None, ParseError),
+        (sympy.hyper, ParseError),
         ([x], ParseError),
         (b"x", ParseError),
         (float("nan"), UndefinedError),

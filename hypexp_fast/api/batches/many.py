@@ -122,4 +122,8 @@ def _results(
     with closing(batch.run(items(), ordered=True)) as outcomes:
         for _, outcome in outcomes:
             originals = waiting.popleft()
-            yield outcome if isinstance(outcome, HypExpError) else restore(outcome, originals)
+            try:
+                result = outcome if isinstance(outcome, HypExpError) else restore(outcome, originals)
+            except HypExpError as error:
+                result = error
+            yield result

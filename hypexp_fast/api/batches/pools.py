@@ -12,6 +12,7 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any
 
+from hypexp_fast import __version__
 from hypexp_fast.api.batches.workers import Chunk, Job, Report, Worker, run_chunk
 from hypexp_fast.base.errors import HypExpError
 
@@ -75,7 +76,7 @@ class BorrowedPool:
 
     def submit(self, chunk: Chunk) -> None:
         with _stopping():
-            future = self._executor.submit(run_chunk, self.job, chunk)
+            future = self._executor.submit(run_chunk, self.job, chunk, __version__)
         self._futures.add(future)
         future.add_done_callback(partial(self._finished, chunk))
 
@@ -86,8 +87,21 @@ class BorrowedPool:
         except HypExpError as error:
             self.reports.put(error)
         except Exception as error:
-            # Dask gives up on a task after several of its workers were lost, though no entry can be the cause.
-            self.reports.put(Report([], chunk, 0) if type(error).__name__ == "KilledWorker" else _stopped(error))
+            if type(error).__name__ == "KilledWorker":
+                self._lost(chunk)
+            else:
+                self.reports.put(_stopped(error))
+
+    def _lost(self, chunk: Chunk) -> None:
+        """Dask gives up on a task after several of its workers were lost. Halve it, until one entry is to blame."""
+        if len(chunk) == 1:
+            message = (
+                "it was running each time that one of the cluster's workers was lost; give them more memory or time"
+            )
+            self.reports.put(Report([(chunk[0][0], HypExpError(message))], [], 0))
+            return
+        middle = len(chunk) // 2
+        self.reports.put(Report([], [], 0, halves=(chunk[:middle], chunk[middle:])))
 
     def close(self) -> None:
         for future in list(self._futures):

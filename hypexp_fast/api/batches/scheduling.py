@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import islice
 from typing import Any
@@ -38,7 +38,8 @@ class Batch:
         """(the number of an item, its result or HypExpError). An item that is a HypExpError is its own outcome."""
         job, jobs = self.job, self.jobs
         pool = LocalPool(job, jobs) if self.executor is None else BorrowedPool(job, jobs, self.executor)
-        fresh, again = enumerate(items), deque[tuple[int, Any]]()
+        failure: list[Exception] = []
+        fresh, again = enumerate(_until_failure(items, failure)), deque[tuple[int, Any]]()
         done: dict[int, Any] = {}
         size, running, read, given, exhausted = 1, 0, 0, 0, False
         with closing(pool):
@@ -56,7 +57,9 @@ class Batch:
                 if running and not (given in done if ordered else done):
                     if isinstance(report := pool.reports.get(), Exception):
                         raise report
-                    running -= report.final
+                    running += len(report.halves) - report.final
+                    for half in report.halves:
+                        pool.submit(half)
                     done.update(report.outcomes)
                     again.extend(report.left)
                     fitting = _SECONDS_A_CHUNK * len(report.outcomes) / max(report.seconds, 1e-6)
@@ -65,3 +68,13 @@ class Batch:
                     number = given if ordered else next(iter(done))
                     given += 1
                     yield number, done.pop(number)
+        if failure:
+            raise failure[0]
+
+
+def _until_failure(items: Iterable[Any], failure: list[Exception]) -> Iterator[Any]:
+    """The input is read ahead, so an exception in it must wait for the outcomes of the items before it."""
+    try:
+        yield from items
+    except Exception as error:
+        failure.append(error)

@@ -20,6 +20,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
+from hypexp_fast import __version__
 from hypexp_fast.api.batches.serving import SLICE, STARTED, STOPPED, receive, send
 from hypexp_fast.base.errors import HypExpError, LimitError
 
@@ -28,6 +29,7 @@ _PROGRAM = (
     "from hypexp_fast.api.batches.serving import serve; serve(int(sys.argv[1]))"
 )
 _ATTEMPTS = 2  # the first death may be no fault of the entry
+_LATE, _STALLS = 0.1, 20  # seconds by which a wait may overrun, and how often that may put off a timeout
 _THREAD = threading.local()
 
 Chunk = list[tuple[int, Any]]  # (the number of an entry, its item or outcome)
@@ -47,6 +49,8 @@ class Report(NamedTuple):
     seconds: float
     # whether this is the last report on its chunk
     final: bool = True
+    # chunks to be handed out again as they are
+    halves: tuple[Chunk, ...] = ()
 
 
 class _Process:
@@ -124,7 +128,7 @@ class Worker:
     def run(self, job: Job, chunk: Chunk) -> Iterator[Report]:
         """An entry that turns out to be slow does not hold up the others of its chunk: they are reported at once."""
         outcomes: Chunk = []
-        waiting, deaths = chunk[::-1], 0
+        waiting, deaths, stalls = chunk[::-1], 0, 0
         process = self._begin(job, chunk)
         started = last = time.monotonic()
         handed_back = False
@@ -132,11 +136,14 @@ class Worker:
             while waiting:
                 deadline = float("inf") if job.timeout is None else last + job.timeout
                 patience = started + 2 * SLICE if outcomes or len(waiting) > 1 else float("inf")
-                wait = min(max(min(deadline, patience) - time.monotonic(), 0), 3600)
+                wait = min(max(min(deadline, patience) - (asleep := time.monotonic()), _LATE), 3600)
                 try:
                     answer = process.answers.get(timeout=wait)
                 except Empty:
-                    if time.monotonic() >= deadline:
+                    if time.monotonic() - asleep > wait + _LATE and stalls < _STALLS:
+                        # We were suspended, or the caller held the interpreter, so an answer may lie unread.
+                        last, stalls = last + time.monotonic() - asleep - wait + SLICE, stalls + 1
+                    elif time.monotonic() >= deadline:
                         message = f"it ran past the timeout of {job.timeout:g} s; lower the order, or allow more time"
                         outcomes.append((waiting.pop()[0], LimitError(message)))
                         self._drop()
@@ -149,7 +156,7 @@ class Worker:
                     break
                 if answer is not None:
                     outcomes.append((waiting.pop()[0], pickle.loads(answer)))
-                    last, deaths = time.monotonic(), 0
+                    last, deaths, stalls = time.monotonic(), 0, 0
                     continue
                 self._drop()
                 if (deaths := deaths + 1) == _ATTEMPTS:
@@ -176,8 +183,10 @@ def _stops(process: _Process) -> bool:
         return False
 
 
-def run_chunk(job: Job, chunk: Chunk) -> Report:
+def run_chunk(job: Job, chunk: Chunk, release: str) -> Report:
     """The task for an executor. Each of its threads keeps one worker for as long as it lives."""
+    if release != __version__:
+        raise HypExpError(f"a worker has hypexp-fast {__version__}, not {release}; install one release everywhere")
     if getattr(_THREAD, "owner", None) != os.getpid():  # a fork inherits its parent's
         _THREAD.owner, _THREAD.worker = os.getpid(), Worker()
     reports = list(_THREAD.worker.run(job, chunk))

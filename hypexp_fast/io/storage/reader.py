@@ -61,7 +61,7 @@ class _Reader:
             self.limits.check("terms", self.work, f"the predicted work of loading {self.origin}, in terms,")
 
     def record(self, body: dict[str, Any]) -> Record:
-        self.values = Values(body["values"], self.spend)
+        self.values = Values(body["values"], None if self.limits is None else self.spend)
         self.arguments = [self.argument(*items(entry)) for entry in items(body["arguments"])]
         self.automata = [self.automaton(typed(entry, dict)) for entry in items(body["automata"])]
         # The parts are known not to vanish, and the constructor would list some of them to find that out.
@@ -79,7 +79,7 @@ class _Reader:
             series,
             typed(body["regulator"], str),
             sides,
-            Limits(**{name: n for name, n in typed(body["limits"], dict).items() if name in vars(DEFAULT_LIMITS)}),
+            _limits(typed(body["limits"], dict)),
             read_symbols(body["symbols"]),
             frozenset(map(read_tree, items(body["watched"]))),
             None if body["form"] is None else one_of(body["form"], FORMS),
@@ -181,6 +181,11 @@ def _size(value: int | fmpq_mpoly) -> int:
         return 1 + value.bit_length() // 1024
     bits = max([c.height_bits() for c in value.coeffs()], default=0)
     return 1 + len(value) * (1 + bits // 1024) // 16 + int(value.total_degree()) ** 2 // 256
+
+
+def _limits(counts: dict[str, Any]) -> Limits:
+    known = vars(DEFAULT_LIMITS)
+    return DEFAULT_LIMITS if counts == known else Limits(**{name: n for name, n in counts.items() if name in known})
 
 
 def _source(kind: Any, value: Any, drift: Any) -> Source:

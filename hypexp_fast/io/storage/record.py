@@ -41,20 +41,21 @@ def typed(value: Any, kind: type[T]) -> T:
 
 
 def items(value: Any) -> list[Any]:
-    return typed(value, list)
+    return value if type(value) is list else typed(value, list)
 
 
 def whole(value: Any, low: float, high: float) -> int:
-    if not low <= typed(value, int) <= high:
-        raise ValueError(f"a number is outside {low}..{high}")
-    return int(value)
+    if type(value) is int and low <= value <= high:
+        return value
+    typed(value, int)
+    raise ValueError(f"a number is outside {low}..{high}")
 
 
 def pick(table: Sequence[T], index: Any) -> T:
-    return table[whole(index, 0, len(table) - 1)]
+    return table[index if type(index) is int and 0 <= index < len(table) else whole(index, 0, len(table) - 1)]
 
 
 def one_of(value: Any, known: Collection[str]) -> str:
-    if typed(value, str) not in known:
-        raise UnknownName(repr(value[:40]))
-    return str(value)
+    if type(value) is str and value in known:
+        return value
+    raise UnknownName(repr(typed(value, str)[:40]))

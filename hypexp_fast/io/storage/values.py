@@ -1,4 +1,4 @@
-"""Reading a file's atoms, rings and coefficients. FLINT sees no text and no size that has not been checked.
+"""Reading a file's atoms, rings and coefficients. FLINT sees no text and no size of a file that has not been checked.
 
 Rings are cached by the trees of their atoms. So a root is rebuilt from its radicand, and no other atom may look like
 one: a false file must not change what the process computes afterwards.
@@ -35,10 +35,13 @@ class Generators(NamedTuple):
 
 
 class Values:
-    """The table of values. `spend` is told the cost of each step beforehand, in terms, and may refuse."""
+    """The table of values. `spend` is told the cost of each step beforehand, in terms, and may refuse.
 
-    def __init__(self, entries: Any, spend: Callable[[float], None]) -> None:
-        self._spend = spend
+    Without it the bytes are those of a pickle or a worker: trusted, so their costs and polynomials need no check.
+    """
+
+    def __init__(self, entries: Any, spend: Callable[[float], None] | None) -> None:
+        self._trusted, self._spend = spend is None, spend or (lambda _: None)
         self._table: list[Any] = []
         readers = {"atom": self._atom, "root": self._root, "ring": self._ring, "quotient": self._quotient}
         for entry in items(entries):
@@ -54,6 +57,8 @@ class Values:
     def factorable(self, index: Any) -> Coefficient:
         """A coefficient that is about to be factored."""
         c = self.coefficient(index)
+        if self._trusted:
+            return c
         for poly in [c.denominator.num] if c.symbols or not c else [c.denominator.num, c.num]:
             degrees = [int(n) for n in (poly / poly.term_content()).degrees() if n > 0] if poly else []
             self._spend(max(degrees, default=0) * sum(degrees) * len(degrees))
@@ -90,10 +95,14 @@ class Values:
         den = self._polynomial(generators, bottom)
         require(den, "a denominator is zero")
         lead = den.leading_coefficient()
-        return Coefficient(generators.ring, num / lead, None if den.is_constant() or not num else den / lead)
+        if lead != 1:
+            num, den = num / lead, den / lead
+        return Coefficient(generators.ring, num, None if den.is_constant() or not num else den)
 
     def _polynomial(self, generators: Generators, text: Any) -> fmpq_mpoly:
         ring, names, renamed = generators
+        if self._trusted and not renamed:
+            return fmpq_mpoly(text, ring.context)
         require(_POLYNOMIAL.fullmatch(typed(text, str)), "a polynomial cannot be read")
         require(names.keys() >= set(_GENERATOR.findall(text)), "a polynomial has a generator outside its ring")
         self._spend((text.count("g") + text.count(" ") + 1) * len(ring.atoms) / _EXPONENTS_A_TERM / 4)

@@ -48,9 +48,12 @@ def write(record: Record) -> bytes:
 
 def _quotient(num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> tuple[str, ...]:
     """The texts of two polynomials with whole numbers; the second is left out if it is 1."""
-    if den is None and "/" not in (text := text_of(num)):
-        return (text,)
+    if den is None and num.is_constant():
+        number = num.leading_coefficient()
+        return (str(number.p),) if number.q == 1 else (str(number.p), str(number.q))
     scale = lcm(*{int(c.q) for c in num.coeffs() + ([] if den is None else den.coeffs())})
+    if scale == 1:
+        return (text_of(num),) if den is None else (text_of(num), text_of(den))
     return text_of(num * scale), str(fmpz(scale)) if den is None else text_of(den * scale)
 
 
@@ -78,9 +81,11 @@ class _Tables:
         return self._places[node]
 
     def ring(self, ring: Ring) -> int:
-        if ring.atoms not in self._places:
-            self._add(ring.atoms, self.values, ["ring", *map(self.atom, ring.atoms)])
-        return self._places[ring.atoms]
+        if (place := self._places.get(ring)) is None:
+            if ring.atoms not in self._places:
+                self._add(ring.atoms, self.values, ["ring", *map(self.atom, ring.atoms)])
+            place = self._places[ring] = self._places[ring.atoms]
+        return place
 
     def coefficient(self, c: Coefficient) -> int:
         if (seen := self._seen.get(id(c))) is None:
@@ -138,6 +143,6 @@ class _Tables:
 
 
 def _entry(value: int | fmpq_mpoly) -> int | tuple[str, ...]:
-    if isinstance(value, fmpq_mpoly):
-        return _quotient(value)
-    return value if abs(value) < 2**53 else (str(fmpz(value)),)
+    if isinstance(value, int):
+        return value if abs(value) < 2**53 else (str(fmpz(value)),)
+    return _quotient(value)

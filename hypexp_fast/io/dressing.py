@@ -1,0 +1,73 @@
+"""What only dresses pasted text, and is taken off before it is read: prompts, module names, fonts and TeX's layout."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+# What may stand before the expression: ginsh's comments, or a prompt.
+_PROMPT = re.compile(r"[\s\ufeff]*(?:(?://.*\n)+|In ?\[\d+\]:=?|Out\[\d+\](?://\w+)?[=:]|\(%[io]\d+\)|>>>|>)")
+_DISPLAYED = re.compile(r"\s*(?:\$\$?(.+[^$])\$\$?|\\\[(\s.+)\\\]|\\\((.+)\\\))\s*", re.DOTALL)
+_MODULES = r"sympy|symengine|mpmath|math|numpy|scipy\.special|special|sp|se|mp|np"
+_QUOTED = r"([-+]?[0-9.]+(?:[eE][-+]?[0-9]+|/[0-9]+)?)"
+_THIN = r"(?:\s|\\[,;! ]){0,9}"
+_INDEX = r"\{?([0-9]{1,4})\}?"
+_PART = r"((?:[^{}]|\{[^{}]{0,99}\}){1,999}?)"  # braces in it are not nested
+_ROWS = r"\\begin\{(?:matrix\}|array\}\{[lcr]\})(?>(.{0,999}?)\\\\)(?:\[\w+\])?(.{0,999}?)\\end\{\w+\}"
+_BAR = r"\s*(?:\\(?:middle|right|[bB]igg?[lmr]?)\s*)?(?:[|;]|\\vert|\\mid\b)"
+
+
+def _upright(found: re.Match[str]) -> str:
+    """An upright i or e is the constant."""
+    name = found[1] or found[2]
+    return r"\," + {"i": "I", "e": "E"}.get(name, name)
+
+
+def _plain_letter(found: re.Match[str]) -> str:
+    """One step of Unicode's decomposition, which keeps the two epsilons apart."""
+    return chr(int(unicodedata.decomposition(found[0]).split()[-1], 16))
+
+
+def _pfq_name(found: re.Match[str]) -> str:
+    return rf"\,{found[1]}F{'~' * bool(found[2])}{found[3]}"
+
+
+# (what the text must hold for a search to be worth it, the pattern, what it stands for)
+_RULES: tuple[tuple[str, str, str | Callable[[re.Match[str]], str]], ...] = (
+    ("\\:03", r"\\:(03[9a-f][0-9a-f])", lambda found: chr(int(found[1], 16))),
+    ("`", r"\bGlobal`", ""),
+    (".", rf"(?<![\w.])(?:{_MODULES})\.(?=[A-Za-z])", ""),
+    ("S.", r"(?<![\w.])S\.(Half|One|Zero)\b", lambda found: {"Half": "(1/2)", "One": "(1)", "Zero": "(0)"}[found[1]]),
+    *[(q, rf"(?:(?<=[(\[,])|(?<=, )){q}{_QUOTED}{q}(?=[)\],])", r"\1") for q in "'\""],
+    ("_", r"_(?:\\(?:mathrm|text)\{(\w+)\}|\{\\(?:mathrm|text)\{(\w+)\}\}|\{\\rm\s+(\w+)\})", r"_{\1\2\3}"),
+    ("\\", r"\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{(\w+)\}|\{\\rm\s+(\w+)\}", _upright),
+    ("{_", r"\{(_\{?[0-9]{1,4}\}?F_\{?[0-9]{1,4}\}?)\}", r"{}\1"),
+    ("F", rf"(?:\{{\}}|(?<!\w))_{_INDEX}{_THIN}(?:F|(\\(?:wide)?tilde ?(?:\{{F\}}|F)))_{_INDEX}", _pfq_name),
+    ("\\begin", rf"(?:\\left\.\s*)?{_ROWS}{_BAR}", r"\1;\2;"),
+    ("\\atop", rf"(?:\\left\.\s*)?\{{{_PART}\\atop{_PART}\}}{_BAR}", r"\1;\2;"),
+    ("\\over", rf"\{{{_PART}\\over(?![a-z]){_PART}\}}", r"{\\frac{\1}{\2}}"),
+    ("frac", r"(\\[td]?frac)\s*([0-9])", r"\1{\2}"),
+    ("frac", rf"(\\[td]?frac\{{{_PART}\}})\s*([0-9])", r"\1{\3}"),
+)
+_STYLED = re.compile("[\U0001d434-\U0001d454\U0001d456-\U0001d467\U0001d6e2-\U0001d71bℎ！-～]")  # italic, full-width
+
+
+def undressed(text: str) -> str:
+    r"""The same expression, plainly.
+
+    >>> undressed(r"$\frac12 {}_2\tilde{F}_1(a, b; c; 𝑥)$")
+    '\\frac{1}{2} \\,2F~1(a, b; c; x)'
+    """
+    if "\\" in text:
+        text = re.sub(r"\\\\|\\\r?\n", lambda found: found[0] * (found[0] == "\\\\"), text)
+    if prompt := _PROMPT.match(text):
+        text = text[prompt.end() :]
+    if displayed := _DISPLAYED.fullmatch(text):
+        text = (displayed[1] or displayed[2] or displayed[3]).rstrip().removesuffix(".")
+    if not text.isascii():
+        text = _STYLED.sub(_plain_letter, text)
+    for sign, pattern, plain in _RULES:
+        if sign in text:
+            text = re.sub(pattern, plain, text, flags=re.DOTALL)
+    return text
