@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import compress
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpz
@@ -28,26 +29,30 @@ class Coefficient:
     The constructor trusts its input to be in normal form; `fraction` brings it there.
     """
 
-    __slots__ = ("_tree", "den", "num", "ring")
+    __slots__ = ("_atoms", "_tree", "den", "num", "ring")
 
     def __init__(self, ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly | None = None) -> None:
         self.ring, self.num, self.den = ring, num, den
         self._tree: Node | None = None
+        self._atoms: tuple[Node, ...] | None = None
 
     def into(self, ring: Ring) -> Coefficient:
         """The same value in a ring that holds its atoms. Arithmetic within one ring is much the quickest."""
         if ring is self.ring:
             return self
         den = None if self.den is None else ring.take(self.den, self.ring)
-        return Coefficient(ring, ring.take(self.num, self.ring), den)
+        moved = Coefficient(ring, ring.take(self.num, self.ring), den)
+        moved._tree, moved._atoms = self._tree, self._atoms
+        return moved
 
     @property
     def atoms(self) -> tuple[Node, ...]:
         """The atoms that occur."""
-        degrees = self.num.degrees()
-        if self.den is not None:
-            degrees = tuple(map(max, degrees, self.den.degrees()))
-        return tuple(atom for atom, degree in zip(self.ring.atoms, degrees) if degree > 0)
+        if self._atoms is None:
+            degrees = self.num.degrees() if self.num else ()
+            used = degrees if self.den is None else map(max, degrees, self.den.degrees())
+            self._atoms = tuple(compress(self.ring.atoms, used))
+        return self._atoms
 
     @property
     def symbols(self) -> frozenset[str]:
@@ -129,6 +134,9 @@ class Coefficient:
     def __add__(self, other: Coefficient | Rational) -> Coefficient:
         if not isinstance(other, Coefficient):
             return Coefficient(self.ring, self.num + (other if self.den is None else self.den * other), self.den)
+        if self.ring is not other.ring and RATIONALS in (self.ring, other.ring):
+            a, b = (other, self) if self.ring is RATIONALS else (self, other)
+            return a + b.num.leading_coefficient()
         a, b = (self, other) if self.ring is other.ring else _together(self, other)
         if a.den is None:
             return Coefficient(a.ring, b.num + (a.num if b.den is None else a.num * b.den), b.den)
@@ -225,20 +233,27 @@ def rational(value: Rational) -> Coefficient:
     return Coefficient(RATIONALS, RATIONALS.context.constant(value))
 
 
-def atom(node: Node) -> Coefficient:
-    """A generator. The node must be in the form that `exact` gives it."""
-    ring = ring_of((node,))
-    return Coefficient(ring, ring.generator(node))
+def atom(node: Node, ring: Ring | None = None) -> Coefficient:
+    """A generator, by default of its smallest ring. The node must be in the form that `exact` gives it."""
+    ring = ring or ring_of((node,))
+    c = Coefficient(ring, ring.generator(node))
+    c._tree = Node(node.head, node.args) if isinstance(node, Radical) else node
+    c._atoms = (node,)
+    return c
 
 
 def radical(radicand: Coefficient, index: int) -> Coefficient:
     """The generator radicand^(1/index), on the principal branch."""
+    return atom(radical_node(radicand, index))
+
+
+def radical_node(radicand: Coefficient, index: int) -> Radical:
     c = radicand.trimmed()
     written = c.factored_tree
     if written.head == "mul" and len(c.num) == 2 and len(c.denominator.num) == 1:  # 4 - s/m^2 is the shorter
         terms = sorted([(monomial * value).tree for value, monomial in c.monomials()], key=lambda term: term.size)
         written = min(written, tree.add(*terms), key=lambda candidate: candidate.size)
-    return atom(Radical(tree.power(written, fmpq(1, index)), index, c.ring, c.num, c.den))
+    return Radical(tree.power(written, fmpq(1, index)), index, c.ring, c.num, c.den)
 
 
 def common_ring(values: Iterable[Coefficient]) -> Ring:

@@ -54,7 +54,7 @@ class Ring:
         """A polynomial of another ring, all of whose atoms in use are also here."""
         if source is self:
             return poly
-        if not source.atoms:
+        if poly.is_constant():
             return self.context.constant(poly.leading_coefficient())
         places = _places(source, self)
         if len(source.atoms) > WIDE and self.atoms:  # FLINT's projection costs (source atoms) x (target atoms) a term
@@ -77,6 +77,8 @@ class Ring:
 def ring_of(atoms: Iterable[Node]) -> Ring:
     """The smallest ring with these atoms and those under their radicals."""
     closed = set(atoms)
+    if not closed:
+        return RATIONALS
     for atom in list(closed):
         if isinstance(atom, Radical):
             closed.update(atom.below.atoms)

@@ -44,8 +44,9 @@ class Polylogarithmic(NamedTuple):
         if x == 1:
             sums = expand_function(function, alphabet, x, (ONE, ONE), order, limits)
             return Series({k: _at_one(words, alphabet, limits) for k, words in sums.items()}, order)
-        on_cut = placing.is_negative(1 - x, sides)
-        argument = argument_at(alphabet, x, placing.splitting(1 - x, sides), (self.side or -1) * on_cut)
+        gap = 1 - x
+        on_cut = placing.is_negative(gap, sides)
+        argument = argument_at(alphabet, x, placing.splitting(gap, sides), (self.side or -1) * on_cut)
         sums = expand_function(function, alphabet, x, argument.roots, order, limits)
         placed = {
             k: placing.at_argument(words, argument, sides, limits, self.side) for k, words in sums.items() if words

@@ -164,6 +164,8 @@ def _inverted(words: Words, t: Coefficient, side: int, sides: Sides, limits: Lim
 def at_argument(words: Words, argument: Argument, sides: Sides, limits: Limits, side: int = 0) -> Terms:
     """A sum of stored words at an argument of any alphabet; `side` is that of its x, which is not 1 if it has roots."""
     x, alphabet = argument.x, argument.alphabet
+    if x.tree.head == "symbol" and not sides.positive:  # the commonest, so spare the search
+        return Listing(argument, words)
     if argument.roots is None:
         free = x.symbols and not (sides.positive and (is_negative(1 - x, sides) or is_negative(1 + x, sides)))
         return _settled(words, argument, sides, limits) if free else place(dict(words.items()), x, sides, limits, side)

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from math import prod
 
 from hypexp_fast.base import powers, tree
-from hypexp_fast.base.coefficient import ONE, Coefficient, radical, rational
+from hypexp_fast.base.coefficient import ONE, Coefficient, atom, radical_node, rational
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS
 from hypexp_fast.base.powers import Names
+from hypexp_fast.base.ring import ring_of
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl.alphabets import PLAIN, Alphabet
 
@@ -74,7 +75,9 @@ def _exponents(node: Node, n: int = 1) -> dict[Node, int]:
 def roots_of(x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Roots:
     """A square root of x, with squares taken out, and the root of 1-x; `side` is that of an x on its cut."""
     if x.tree.head == "symbol" and x.tree.data not in positive and not side:  # the commonest, so spare the search
-        return radical(x, 2), radical(1 - x, 2)
+        nodes = radical_node(x, 2), radical_node(1 - x, 2)
+        ring = ring_of(nodes)
+        return atom(nodes[0], ring), atom(nodes[1], ring)
     half = rational(tree.HALF.data)
     square = prod((p ** int(n / 2) for p, n in x.factors()[1] if abs(n) > 1), start=ONE) if x else ONE
     root = square * powers.power(x / square**2, half, DEFAULT_LIMITS, positive)

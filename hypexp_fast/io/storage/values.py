@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly
 
 from hypexp_fast.base.coefficient import IMAGINARY, Coefficient, radical
-from hypexp_fast.base.ring import RATIONALS, Ring, ring_of
+from hypexp_fast.base.ring import Ring, ring_of
 from hypexp_fast.base.tree import Node
 from hypexp_fast.io.storage.record import items, one_of, pick, require, typed, whole
 from hypexp_fast.io.storage.trees import read_tree
@@ -81,7 +81,7 @@ class Values:
         require(all(isinstance(atom, Node) for atom in atoms), "a generator is no atom")
         require(len(set(atoms)) == len(atoms), "a ring lists an atom twice")
         self._spend(len(atoms) ** 2 / _EXPONENTS_A_TERM)
-        ring = ring_of(atoms) if atoms else RATIONALS
+        ring = ring_of(atoms)
         names = {str(n): f"g{ring.position[atom]}" for n, atom in enumerate(atoms)}
         return Generators(ring, names, tuple(atoms) != ring.atoms)
 

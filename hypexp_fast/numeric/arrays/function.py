@@ -82,6 +82,8 @@ class _Function:
             if name in self.sides.positive:
                 finite &= (column.real > 0) & (column.imag == 0)
         result = np.full((len(self.orders), len(finite)), np.nan, np.result_type(float, *arrays))
+        # Until it has freed a large block, glibc returns each chunk's memory to the system, which doubles the time.
+        np.empty(_HELD)
         with np.errstate(all="ignore"):
             pending = np.flatnonzero(finite)
             for real in np.float64, np.longdouble:
