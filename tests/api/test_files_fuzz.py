@@ -3,24 +3,14 @@
 import copy
 import hashlib
 import json
-import os
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import hypexp_fast as hx
-
-# FUZZ_EXAMPLES=100000 makes a long, freshly seeded run.
-LONG = os.environ.get("FUZZ_EXAMPLES")
-fuzz = settings(
-    max_examples=int(LONG or 300),
-    derandomize=not LONG,
-    database=None,
-    deadline=None,
-    suppress_health_check=list(HealthCheck),
-)
+from tests.fuzzing import capped, fuzz
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "version1"
 FILES = {path.stem: path.read_bytes() for path in sorted(FIXTURES.glob("*.hx")) if path.stem != "huge"}
@@ -80,6 +70,7 @@ def load(tmp_path_factory):
     return run
 
 
+@capped()
 def check(load, data):
     try:
         assert isinstance(load(data), hx.Expansion)
@@ -93,14 +84,14 @@ names, splices = (
 )
 
 
-@fuzz
+@fuzz(300)
 @given(names, splices, st.booleans())
 def test_changed_bytes(load, name, splice, resealed):
     data = FILES[name]
     check(load, sealed(spliced(data.splitlines()[1], *splice)) if resealed else spliced(data, *splice))
 
 
-@fuzz
+@fuzz(300)
 @given(names, st.randoms(use_true_random=True))
 def test_changed_content(load, name, rng):
     check(load, sealed(mutated(name, rng)))

@@ -1,30 +1,22 @@
-"""Any text gives a tree that can be printed, or a HypExpError."""
+"""Any text gives a result that can be printed, or a HypExpError."""
 
 import json
-import os
 from pathlib import Path
 
-from hypothesis import HealthCheck, example, given, settings
+from hypothesis import example, given
 from hypothesis import strategies as st
 
+import hypexp_fast as hx
 from hypexp_fast.base import tree
 from hypexp_fast.base.errors import HypExpError
 from hypexp_fast.io import vocabulary
 from hypexp_fast.io.parser import parse
 from hypexp_fast.io.printing import text
-
-# FUZZ_EXAMPLES=100000 makes a long, freshly seeded run.
-LONG = os.environ.get("FUZZ_EXAMPLES")
-fuzz = settings(
-    max_examples=int(LONG or 150),
-    derandomize=not LONG,
-    database=None,
-    deadline=None,
-    suppress_health_check=list(HealthCheck),
-)
+from tests.fuzzing import capped, fuzz
 
 CASES = Path(__file__).parents[1] / "cases" / "spellings.jsonl"
 PASTED = [json.loads(line)["text"] for line in CASES.read_text("utf-8").splitlines()]
+LIMITS = hx.Limits(terms=10**5)
 CALLED = sorted({*vocabulary.FUNCTIONS, *vocabulary.SERIES, "HPL", "H", "2F1", "1F0", "Li2", "f", "%f", "R"})
 ATOMS = [
     *sorted(vocabulary.CONSTANTS),
@@ -46,6 +38,19 @@ def compounds(parts):
 
 commas = st.sampled_from(",,,;")
 formulas = st.recursive(st.sampled_from(ATOMS), compounds, max_leaves=12)
+# Text that is always well formed, so that the odd values in it reach the mathematics.
+values = st.sampled_from("x eps -eps 1+eps x*eps 1/eps 0 1 -1 2 -2 1/2 -1/2 1/4 1/3 I 1-x pi 10^30 O(eps^2)".split())
+SHAPES = [
+    *[f"{name}({{}})" for name in "exp log sqrt gamma loggamma psi zeta sin cot atan acosh abs Li2 Li3".split()],
+    *"({})+({}) ({})-({}) ({})*({}) ({})/({}) ({})^({}) Beta[{},{}] Beta[{},{},{}] rf({},{}) binomial({},{})".split(),
+    *"polygamma({},{}) polylog({},{}) G({},{};{}) H(1,-1,0;{}) H(+,-;{}) H(i+,0;{}) 1F0({};;{})".split(),
+    *"2F1({},{};{};{}) 2F~1({},{};{};{}) 3F2({},{},{};{},{};{})".split(),
+]
+wellformed = st.recursive(
+    values,
+    lambda parts: st.sampled_from(SHAPES).flatmap(lambda s: st.builds(s.format, *[parts | values] * s.count("{}"))),
+    max_leaves=10,
+)
 damaged = st.builds(
     lambda s, at, n, piece: s[: at % (len(s) + 1)] + piece + s[at % (len(s) + 1) + n :],
     st.sampled_from(PASTED) | formulas,
@@ -55,6 +60,7 @@ damaged = st.builds(
 )
 
 
+@capped()
 def check(source):
     try:
         node = parse(source).tree
@@ -63,16 +69,27 @@ def check(source):
         return
     assert all(part.head != vocabulary.LIST for part in tree.walk(node))
     assert text(node)
+    try:
+        series = hx.expand(source, 1, limits=LIMITS)
+        assert "O(" in str(series)
+    except hx.HypExpError as error:
+        assert str(error)
 
 
-@fuzz
+@fuzz(150)
 @given(st.text(max_size=30) | st.lists(pieces, max_size=12).map("".join))
 @example("\ud800")
 def test_any_text(source):
     check(source)
 
 
-@fuzz
+@fuzz(150)
 @given(formulas | damaged)
 def test_formulas_and_damaged_ones(source):
+    check(source)
+
+
+@fuzz(150)
+@given(wellformed)
+def test_odd_values(source):
     check(source)
