@@ -98,7 +98,7 @@ def _compare_moved(case: Case, direct: Balls) -> bool:
     if isinstance(_attempt(_by_words, case._replace(order=-20, early=())), MovedToOne):  # no word is built
         return False
     at = dict(case.at)
-    for n, (name, side) in enumerate(sorted(case.side.items())):
+    for n, (name, side) in enumerate(sorted(case.side.items(), key=lambda pair: (pair[0] in case.early, pair))):
         at[name] = f"{at[name]} {'+' if side == 'above' else '-'} I*10^(-{120 + 90 * n})"
     moved = _attempt(_without_words, case._replace(at=at, side=None))
     if isinstance(moved, hx.HypExpError):

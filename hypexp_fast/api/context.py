@@ -38,9 +38,9 @@ class Context(NamedTuple):
         word = mine.word or theirs.word
         if (word and moving) or mine.word * theirs.word < 0 or not moving.items() >= set(mine.moving):
             raise HypExpError("the two expansions were made on different sides of a cut; expand both with one side=")
-        sides = Sides(
-            word, tuple(sorted(moving.items())), mine.positive | theirs.positive, mine.sources | theirs.sources
-        )
+        order = next((made.moving for made in (mine, theirs) if len(made.moving) == len(moving)), None)
+        order = order or tuple(sorted(moving.items()))
+        sides = Sides(word, order, mine.positive | theirs.positive, mine.sources | theirs.sources)
         for made in mine, theirs:
             if (made.word, made.moving) != (sides.word, sides.moving):
                 replace(sides, sources=made.sources).check_fixed(made, {})

@@ -25,6 +25,7 @@ def _values(
     context.moved(at)
     if sides is not context.sides:
         sides.check_fixed(context.sides, at)
+    sides.check_contested(at)
     try:
         return sums.evaluate([series[k] for k in powers], at, sides, digits, context.limits)
     except sums.SingularPoint:
@@ -64,4 +65,23 @@ def lambdify(
         except MovedToOne as error:  # one such point in an array is a nan
             raise UndefinedError(str(error)) from None
 
-    return arrays.lambdify([series[k] for k in powers], names, sides, [1 - z for z in context.watched], certified)
+    function = arrays.lambdify([series[k] for k in powers], names, sides, [1 - z for z in context.watched], certified)
+    return _Picklable(function, series, context._replace(sides=sides), names)
+
+
+class _Picklable:
+    """A NumPy function that travels to another process as its expansion, and is built again there."""
+
+    def __init__(self, function: Callable[..., Any], series: Series, context: Context, names: Sequence[str]) -> None:
+        self._function, self._held, self._names = function, (series, context), names
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+    def __repr__(self) -> str:
+        return repr(self._function)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from hypexp_fast.api.expansion import Expansion
+
+        return Expansion.lambdify, (Expansion(*self._held), *self._names)

@@ -166,12 +166,12 @@ def expand_numeric(
     if isinstance(expr, Expansion):
         return _again(expr, order, eps, subs, side, positive, limits).evaluate(at, digits=digits)
     request = Request(expr, order, eps, subs, side, positive, limits)
-    context, node = request.context, request.tree
-    point = options.read_point(at, context.regulator, context.limits, dict(context.originals))
-    options.check_positive(point, context.sides, context.limits)
-    point |= {name: tree.substitute(value, point) for name, value in request.late.items()}
-    if not context.sides:  # then indices and lengths may be symbols too
-        node = tree.substitute(node, point)
-    options.check_complete(tree.substitute(node, point).symbols, [context.regulator])
-    node, context = prepared(node, context, point)
+    node, context = request.placed(at, complete=True)
     return expand_tree(node, context.regulator, request.order, digits=digits, limits=context.limits)
+
+
+def expand_at(request: Request, at: Mapping[Any, Any], alphabet: str | None) -> Expansion:
+    """The words after some symbols have got values, with the sides that `expand_numeric` would take there."""
+    node, context = request.placed(at)
+    expander = Expander(context.regulator, context.sides, context.limits, options.read_alphabet(alphabet))
+    return Expansion(expander.series(node, request.order), context)

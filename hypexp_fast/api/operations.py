@@ -101,7 +101,7 @@ def substituted(held: Held, mapping: object) -> Held:
     if regulator in values:
         series, context = _rescaled(series, context, values.pop(regulator))
     used = [v for name, v in values.items() if name in series.symbols] + list(constants.values())
-    if any(not value.symbols.isdisjoint((regulator, context.regulator)) for value in used):
+    if any(not value.symbols.isdisjoint((regulator, context.regulator)) for value in [*values.values(), *used]):
         raise UnsupportedError(
             f"a value holds the regulator {context.regulator}, so orders that are not known could move down; "
             "put it in before expanding, with expand(subs=...)"
@@ -109,6 +109,8 @@ def substituted(held: Held, mapping: object) -> Held:
     renamed = {v.data for name, v in values.items() if name in context.sides.positive and v.head == "symbol"}
     sides = replace(context.sides, positive=context.sides.positive | renamed | positive_symbols(originals))
     options.check_positive(values, sides, limits)
+    sides = sides.ranked_for(values, series.symbols.union(*[source.value.symbols for source in sides.sources]))
+    sides.check_contested(values)
     after = context._replace(sides=sides, originals=originals).moved(values)
     for value in used:
         after = after._replace(sides=after.sides.remembering(value, None))

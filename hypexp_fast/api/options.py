@@ -82,7 +82,8 @@ def read_point(at: object, regulator: str, limits: Limits, originals: Originals)
         if key.data == regulator:
             raise HypExpError(f"{key} is the regulator, so it takes no value; sum the coefficients that come back")
         if value.symbols:
-            raise HypExpError(f"the value {value} of {key} is not a number; put it in with subs")
+            way = "the imaginary unit is I" if value.symbols <= {"i", "j"} else "put it in with subs= or --set"
+            raise HypExpError(f"the value {value} of {key} is not a number; {way}")
         point[key.data] = lower(value, None, limits)
     return point
 

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 from hypexp_fast.api import options
 from hypexp_fast.api.context import Context
@@ -16,7 +18,9 @@ from hypexp_fast.core.hypergeometric import is_finite_sum
 from hypexp_fast.io.names import find_regulator, hidden_symbols
 from hypexp_fast.io.reading import positive_symbols, read
 from hypexp_fast.io.rules import apply_rules
-from hypexp_fast.numeric.point import Sides
+from hypexp_fast.numeric.point import Sides, Source
+
+_INDEXED = ("polylog", "nielsen", "G")  # these cannot be lowered before their indices have values
 
 
 class Request:
@@ -35,13 +39,17 @@ class Request:
         self.late = {key.data: rules.pop(key) for key in moving if key in rules}
         self.tree = apply_rules(parsed.tree, list(rules.items()), checked) if rules else parsed.tree
         checked.check("nesting", self.tree.depth, "the depth of the expression")
-        symbols = self.tree.symbols.union(*[value.symbols for value in self.late.values()])
+        self.symbols = symbols = self.tree.symbols.union(*[value.symbols for value in self.late.values()])
         found = named or parsed.regulator or find_regulator(symbols)
         regulator, self._unregulated = found or "eps", found is None
         if hiding := sorted(name for name in symbols if regulator in hidden_symbols(name)):
             raise UnsupportedError(f"{hiding[0]} is an unknown function of the regulator; write it in gamma and pFq")
         if regulator in dict(sides.moving):
             raise HypExpError(f"{regulator} is the regulator, so it has no side; give side= for kinematic symbols")
+        if rules and not sides.word:
+            sides = replace(sides, sources=_fixed_sources(parsed.tree, rules, regulator, checked))
+        if self.late:
+            sides = sides.ranked_for(self.late, symbols)
         self.context = Context(regulator, sides, checked, originals)
         if order is None and parsed.order is None:
             raise HypExpError("the order is missing; give the last power of the regulator, as in order=2 or -n 2")
@@ -56,6 +64,33 @@ class Request:
                     "occurs; name it with eps= or --eps, or put it in with subs= or --set, as in d=4-2*eps"
                 )
 
+    def placed(self, at: object, *, complete: bool = False) -> tuple[Node, Context]:
+        """Prepared at a point. Unlike those of `subs`, its values do not make plain numbers, so sides reach them."""
+        context = self.context
+        point = options.read_point(at, context.regulator, context.limits, dict(context.originals))
+        options.check_positive(point, context.sides, context.limits)
+        sides = context.sides.ranked_for(point, self.symbols - self.late.keys())
+        point |= {name: tree.substitute(value, point) for name, value in self.late.items()}
+        node = tree.substitute(self.tree, point)
+        if complete:
+            options.check_complete(node.symbols, [context.regulator])
+        if not sides:  # then indices and lengths may be symbols too
+            return prepared(node, context, {})
+        return prepared(self.tree, context._replace(sides=sides), point)
+
+
+def _fixed_sources(node: Node, rules: Mapping[Node, Node], regulator: str, limits: Limits) -> frozenset[Source]:
+    """The arguments that numbers went into. A side for their symbols comes too late, and must not pass unnoticed."""
+    indices = {n for part in tree.walk(node) if part.head in _INDEXED for a in part.args[:-1] for n in a.symbols}
+    numbers = {k: v for k, v in rules.items() if k.head == "symbol" and k.data not in indices and not v.symbols}
+    with suppress(HypExpError):
+        if numbers:
+            node = apply_rules(node, [rule for rule in rules.items() if rule[0] not in numbers], limits)
+            values = {key.data: lower(value, None, limits) for key, value in numbers.items()}
+            sides = Sides().remembering(lower(node, regulator, limits), regulator).substituted(values)
+            return frozenset(source for source in sides.sources if source.drift)
+    return frozenset()
+
 
 def read_order(order: object, limits: Limits) -> int:
     count = options.read_count(order, "order")
@@ -69,6 +104,7 @@ def prepared(node: Node, context: Context, values: Mapping[str, Node]) -> tuple[
     node, values = lower(node, regulator, limits), {name: lower(v, regulator, limits) for name, v in values.items()}
     sides = context.sides.remembering(node, regulator)
     node = sides.pin(node, values, regulator)
+    sides.check_regulator(node, regulator)
     watched = {
         argument
         for part in tree.walk(node)

@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from flint import acb
 
-from hypexp_fast.api.expanding import expand, expand_numeric
+from hypexp_fast.api.expanding import expand, expand_at, expand_numeric
 from hypexp_fast.api.request import Request
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.cli import flags
@@ -25,15 +25,15 @@ def run(arguments: Namespace) -> int:
     exact, numeric = flags.keywords(arguments), flags.keywords(arguments, exact=False)
     at = {symbol_name(name): value for name, value in flags.assignments(arguments.at, "--at").items()}
     request = Request(text, order, **numeric)
-    symbols = request.tree.symbols.union(*[value.symbols for value in request.late.values()])
-    free = sorted(symbols - {request.context.regulator, *at, *request.late})
+    free = sorted(request.symbols - {request.context.regulator, *at, *request.late})
     at |= {name: f"{3 + 4 * n}/{11 + 6 * n}" for n, name in enumerate(free)}
     with Progress("checking"):
         try:
             words = expand(text, order, **exact).evaluate(at, digits=digits)
         except (UnsupportedError, UndefinedError):  # an index, or an argument at 1, must be known before expanding
-            exact["subs"] = numeric["subs"] = exact["subs"] | at
-            words = expand(text, order, **exact).evaluate(at, digits=digits)
+            if arguments.distributions:
+                raise
+            words = expand_at(request, at, arguments.alphabet).evaluate(digits=digits)
         direct = expand_numeric(text, order, at, digits=digits, **numeric)
     if at:
         print("at", ", ".join(f"{name} = {value}" for name, value in at.items()))

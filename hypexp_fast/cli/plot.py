@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 import os
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from math import nan
 from typing import Any
 
-from hypexp_fast.api.expanding import expand, expand_numeric
+from hypexp_fast.api.expanding import expand_at, expand_numeric
+from hypexp_fast.api.request import Request
 from hypexp_fast.base.errors import HypExpError, LimitError, UndefinedError, UnsupportedError
 from hypexp_fast.cli import flags
 from hypexp_fast.cli.progress import Progress
@@ -42,21 +44,21 @@ def _range(text: str) -> tuple[str, float, float]:
 def _curves(arguments: Namespace, name: str, grid: Any) -> dict[int, Any]:
     """{power: its values on the grid}. What has no words is computed point by point."""
     text, at = flags.expression(arguments), flags.assignments(arguments.at, "--at")
-    exact, numeric = flags.keywords(arguments), flags.keywords(arguments, exact=False)
-    if symbol_name(name) in map(symbol_name, at | exact["subs"]):
+    numeric = flags.keywords(arguments, exact=False)
+    if symbol_name(name) in map(symbol_name, at | numeric["subs"]):
         raise HypExpError(f"{name} has both a range and a value; keep one")
-    exact["subs"] = numeric["subs"] = exact["subs"] | at
-    try:
-        result = expand(text, arguments.order, **exact)
-    except (UnsupportedError, LimitError):
-        if arguments.distributions:
-            raise
-    else:
+    request = Request(text, arguments.order, **numeric)
+    if symbol_name(name) not in request.symbols:
+        raise HypExpError(f"--range names {name}, which is no symbol of the expression; check the spelling")
+    if arguments.distributions:
+        raise UnsupportedError("a distribution has no values to plot; leave out --distributions")
+    with suppress(UnsupportedError, LimitError):
+        result = expand_at(request, at, arguments.alphabet)
         return dict(enumerate(result.lambdify(name)(grid), result.lowest))
     points, errors = {}, []
     for n, x in enumerate(grid):
         try:
-            points[n] = expand_numeric(text, arguments.order, {name: x}, digits=6, **numeric)
+            points[n] = expand_numeric(text, arguments.order, {**at, name: x}, digits=6, **numeric)
         except UnclearSide:
             raise
         except UndefinedError as error:

@@ -71,6 +71,8 @@ def read_number(value: Any, limits: Limits) -> Node:
         mantissa, exponent = value.man_exp()
         limits.check("digits", int(abs(exponent)) * 3 // 10, "the decimal exponent of a number")
         return read_number(mantissa * fmpq(2) ** int(exponent), limits)
+    if kind == "mpf" and value == value and type(value)(str(value)) != value:  # it prints fewer digits than it has
+        return read_number(arb(value), limits)
     if (isinstance(value, numbers.Real) and not isinstance(value, bool)) or kind == "Decimal":
         return read_decimal(str(value), limits)
     if isinstance(value, acb | numbers.Complex) and not isinstance(value, bool):

@@ -7,10 +7,10 @@ from typing import Any
 
 import mpmath
 import sympy
-from flint import acb
+from flint import acb, arb
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import HypExpError
+from hypexp_fast.base.errors import HypExpError, UndefinedError
 from hypexp_fast.base.exact import kernel
 from hypexp_fast.base.limits import DEFAULT_LIMITS
 from hypexp_fast.base.tree import Node
@@ -37,6 +37,14 @@ def _to_mpmath(z: acb) -> Any:
     """The midpoint, rounded to mpmath's precision."""
     real, imaginary = (mpmath.ldexp(*map(int, part.mid().man_exp())) for part in (z.real, z.imag))
     return real if z.imag.contains(0) else mpmath.mpc(real, imaginary)
+
+
+def _binary(z: Any) -> Node:
+    """The exact value of a number that a program has computed. Next to 1, its short decimal form would not do."""
+    if not isinstance(z, float | complex | mpmath.mpf | mpmath.mpc) or not mpmath.isfinite(z):
+        return read(z).tree
+    real, imaginary = (read(arb(part)).tree for part in (z.real, z.imag))
+    return real + imaginary * tree.IMAGINARY if z.imag else real
 
 
 class _Polylogarithm(sympy.Function):  # type: ignore[misc]
@@ -81,10 +89,15 @@ class _Polylogarithm(sympy.Function):  # type: ignore[misc]
         if kind == "numpy":
             import numpy
 
-            values = numpy.asarray(numpy.vectorize(partial(cls._imp_, labels, "python"), otypes=[complex])(*args))
+            values = numpy.asarray(numpy.vectorize(partial(cls._imp_, labels, "element"), otypes=[complex])(*args))
             return (values if values.imag.any() else values.real)[()]
         digits = mpmath.mp.dps + 3 if kind == "mpmath" else 17
-        result = _to_mpmath(value(cls.node(labels, [read(arg).tree for arg in args]), digits))
+        try:
+            result = _to_mpmath(value(cls.node(labels, list(map(_binary, args))), digits))
+        except UndefinedError:
+            if kind != "element":
+                raise
+            return float("nan")
         return result if kind == "mpmath" else complex(result) if result.imag else float(result)
 
     def _code(self, printer: Any, kind: str) -> str:

@@ -8,15 +8,17 @@ depend on how a result happens to be written.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient
 from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import derivative, exact
-from hypexp_fast.base.powers import Names, known_sign
+from hypexp_fast.base.powers import Names, known_sign, split_positive
 from hypexp_fast.base.tree import Node
 from hypexp_fast.numeric.values import is_negative, real_sign
 
@@ -51,13 +53,14 @@ class Source(NamedTuple):
         offset, sign = _CUTS[self.kind]
         return self._replace(value=sign * (v - offset))
 
-    def substituted(self, values: Values) -> Source:
-        if self.value.symbols.isdisjoint(values) and all(d.symbols.isdisjoint(values) for _, d in self.drift):
+    def substituted(self, values: Values, former: Mapping[str, str] | None = None) -> Source:
+        """`former` renames the symbols that the values use in a new meaning."""
+        if not self.drift and self.value.symbols.isdisjoint(values):
             return self
-        drift = dict(self.drift)
+        drift, former = dict(self.drift), former or {}
         for name in self.value.symbols.intersection(values):
             drift[name] = drift.get(name, tree.ZERO) + _slope(self.value, name)
-        moved = tuple(sorted((name, tree.substitute(d, values)) for name, d in drift.items()))
+        moved = tuple(sorted((former.get(name, name), tree.substitute(d, values)) for name, d in drift.items()))
         return Source(tree.substitute(self.value, values), self.kind, moved)
 
 
@@ -77,6 +80,10 @@ def _branches(node: Node) -> list[tuple[int, str]]:
     both = not {"+", "-", "1/2"}.isdisjoint(node.data)
     has = {"hpl": both or "1" in node.data, "hpl-1": both or "-1" in node.data, "hpl0": node.data[-1:] == ("0",)}
     return [(0, kind) for kind in has if has[kind]]
+
+
+def _changes(values: Values) -> Values:
+    return {name: value for name, value in values.items() if value != tree.symbol(name)}
 
 
 def _at_zero(node: Node, regulator: str | None) -> Node:
@@ -106,7 +113,65 @@ class Sides:
         return replace(self, sources=frozenset(found))
 
     def substituted(self, values: Values) -> Sides:
-        return replace(self, sources=frozenset(s.substituted(values) for s in self.sources)) if values else self
+        """After s -> -s, or a crossing s <-> t, the old symbols keep their infinitesimals under primed names."""
+        if not (values := _changes(values)):
+            return self
+        reused = frozenset().union(*[value.symbols for value in values.values()]).intersection(values)
+        names = [*dict(self.moving), *[name for source in self.sources for name, _ in source.drift]] if reused else []
+        former = {name: name + "'" * (1 + max([n.count("'") for n in names], default=0)) for name in reused}
+        moving = [(former.get(name, name), way) for name, way in self.moving]
+        moving += [(name, way) for name, way in self.moving if name in reused]
+        sources = frozenset(source.substituted(values, former) for source in self.sources)
+        return Sides(self.word, tuple(moving), self.positive, sources)
+
+    def ranked_for(self, values: Values, symbols: Collection[str]) -> Sides:
+        """With the infinitesimals in an order that survives putting these values into a function of `symbols`.
+
+        A symbol whose value holds others that move must outrank them, or u = -s-t would lose its own i0. Any other
+        must yield to those that stay: log(-t/s) is about to merge with log(-t), so it has to follow t.
+        """
+        names, values = [name for name, _ in self.moving], _changes(values)
+        last = max([n for n, name in enumerate(names) if name in symbols and name not in values], default=-1)
+
+        def rank(pair: tuple[str, int]) -> float:
+            if (value := values.get(pair[0])) is None:
+                return names.index(pair[0])
+            return max(names.index(pair[0]), last + 0.5) if value.symbols.isdisjoint(names) else -1
+
+        ranked = replace(self, moving=tuple(sorted(self.moving, key=rank)))
+        try:
+            if ranked != self:
+                ranked.check_fixed(self, {})
+        except HypExpError:
+            return self
+        return ranked
+
+    @cached_property
+    def contested(self) -> list[Node]:
+        """Quantities of several sources that may differ in side. Their functions have one form, so they may cancel."""
+        groups: dict[Coefficient, list[Source]] = {}
+        for source in sorted(self.sources) if self and len(self.sources) > 1 else ():
+            with suppress(HypExpError):
+                if (self.moving or source.kind != "log") and (value := self._exact(source.quantity)):
+                    groups.setdefault(self._reduced(value), []).append(source)
+        return [
+            group[0].quantity
+            for rest, group in groups.items()
+            if rest.symbols and len({s.drift if self.moving else _CUTS[s.kind][1] for s in group}) > 1
+        ]
+
+    def check_contested(self, at: Values) -> None:
+        for v in self.contested:
+            try:
+                on_cut = self.on_cut(self.pin(v, at))
+            except HypExpError:  # the caller meets a singular point by itself
+                continue
+            if on_cut:
+                self.of(v, at)
+
+    def _reduced(self, value: Coefficient) -> Coefficient:
+        """Without the positive factors that a logarithm would shed."""
+        return split_positive(value, self.positive.difference(dict(self.moving)))[2]
 
     def _exact(self, node: Node) -> Coefficient:
         return exact(node, positive=self.positive)
@@ -114,10 +179,12 @@ class Sides:
     def _related(self, v: Node) -> list[tuple[Source, int]]:
         """(source, the sign of dv/dsource) for the sources that are most closely tied to v.
 
-        Closest are those whose own cut is that of v, then of a positive multiple of v. Failing these, v may be any
-        positive multiple of 1 - source, source or 1 + source, and last a negative one.
+        Closest are those whose own cut is that of v, up to a factor that logarithms shed, then of any positive
+        multiple of v. Failing these, v may be a positive multiple of 1 - source, source or 1 + source, and last a
+        negative one.
         """
         value = self._exact(v)
+        merges = known_sign(value, self.positive) is None and bool(value.symbols)
         ranks: dict[int, list[tuple[Source, int]]] = {}
         for source in sorted(self.sources):
             if not v.symbols <= source.value.symbols | self.positive:
@@ -130,7 +197,8 @@ class Sides:
             for offset, sign in [own] if source.kind == "log" else [own, (1, -1), (0, 1), (1, 1)]:
                 quantity = u * sign + offset
                 if quantity and (scale := known_sign(value / quantity, self.positive)):
-                    rank = 3 if scale < 0 else 2 if (offset, sign) != own else 0 if value == quantity else 1
+                    same = value == quantity or (merges and self._reduced(value / quantity) == 1)
+                    rank = 3 if scale < 0 else 2 if (offset, sign) != own else 0 if same else 1
                     # The words "above" and "below" move no logarithm, so one counts only if nothing else does.
                     rank = 4 if source.kind == "log" and not self.moving else rank
                     ranks.setdefault(rank, []).append((source, sign * scale))
@@ -147,8 +215,8 @@ class Sides:
         names = v.symbols.union(*[source.value.symbols.union(dict(source.drift)) for source in self.sources])
         if names.isdisjoint(moved) and (own := sorted(v.symbols - self.positive)):
             raise UnclearSide(
-                f"{v} lies on its cut, and side= names only {', '.join(moved)}, on which no function with a cut "
-                f"depends; give the sides of its own symbols, as in side={{{own[0]!r}: 'above'}}"
+                f"{self._exact(v)} lies on its cut, and side= names only {', '.join(moved)}, on which no function "
+                f"with a cut depends; give the sides of its own symbols, as in side={{{own[0]!r}: 'above'}}"
             )
 
     def rules(self, v: Node) -> list[Rule]:
@@ -161,7 +229,7 @@ class Sides:
             return [self._motion(source, sign) for source, sign in related or [(Source(v, "log"), 1)]]
         if related and related[0][0].kind == "log":
             raise UnclearSide(
-                f"{v} lies on the cut of a power or logarithm, and a side for the argument of each pFq and HPL does "
+                f"{self._exact(v)} lies on the cut of a power or logarithm, and a side for each pFq and HPL does "
                 "not say on which side; give the sides of its symbols, as in side={'s': 'above'}"
             )
         return [(tree.number(sign * self.word),) for sign in {sign for _, sign in related}] or [()]
@@ -169,21 +237,23 @@ class Sides:
     def of(self, v: Node, at: Values) -> int:
         """The side of a quantity that is known to be negative at the point."""
         found = {self._follow(rule, at) for rule in self.rules(v)}
-        if len(found) > 1:
+        if len({side or 1 for side in found}) > 1:
             raise UnclearSide(
-                f"{v} lies on its cut, and the parts of the expression need it on different sides; "
+                f"{self._exact(v)} lies on its cut, and the parts of the expression need it on different sides; "
                 "give side= as a mapping from symbols when expanding, and keep those symbols until evaluate"
             )
-        return found.pop()
+        return max(found)
 
     def _follow(self, rule: Rule, at: Values) -> int:
         for step in rule:
+            if unknown := next((part for part in tree.walk(step) if part.head == "derivative"), None):
+                raise UnsupportedError(f"an i0 cannot be followed through {unknown.args[0]}; give side= as a word")
             slope = self._exact(self.pin(step, at))
             sign = known_sign(slope, self.positive) if slope.symbols else real_sign(slope.tree)
             if sign is None:
                 raise UnsupportedError(
                     f"the side of a cut depends on the sign of {slope}, which is not known; "
-                    "give its symbols values, or leave out positive="
+                    "give its symbols values, or declare all or none of them with positive="
                 )
             if sign:
                 return sign
@@ -216,10 +286,29 @@ class Sides:
         if self.on_cut(quantity):
             raise UnsupportedError(f"{node} lies on its cut, which side= does not reach; write it with logarithms")
 
+    def check_regulator(self, node: Node, regulator: str) -> None:
+        """Refuse z + i*eps on a cut in a pinned tree: its side would depend on the sign of eps."""
+        for part in tree.walk(node):
+            for place, kind in _branches(part) if regulator in part.symbols else ():
+                z, (offset, sign) = part.args[place], _CUTS[kind]
+                if z.head != "side" and regulator in z.symbols and tree.IMAGINARY in tree.walk(z):
+                    try:
+                        slope = self._exact(_at_zero(derivative(z, regulator), regulator) * tree.IMAGINARY)
+                        on_cut = self.on_cut(offset + sign * _at_zero(z, regulator))
+                    except HypExpError:
+                        continue
+                    if on_cut and not slope.symbols and real_sign(slope.tree):
+                        raise UnclearSide(
+                            f"{z} leaves its cut on a side that depends on the sign of {regulator}; "
+                            "if that term only marks the side, remove it and use side= or --side"
+                        )
+
     def check_fixed(self, made: Sides, at: Values) -> None:
         """Refuse if `made` has already put a number on another side of its cut than these sides would."""
         for source in sorted(made.sources):
             v = source.quantity
+            if source.kind == "log" and not (v.symbols or self.moving or made.moving):  # principal either way
+                continue
             if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
                 raise UnclearSide(
                     f"a function at or near {source.value}, on its cut, was fixed on the other side earlier; "

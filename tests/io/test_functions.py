@@ -1,5 +1,6 @@
 """pfq, HPL and MZV, and the SymPy classes behind them."""
 
+import math
 import pickle
 
 import mpmath as mp
@@ -8,6 +9,7 @@ import pytest
 import symengine
 import sympy
 
+import hypexp_fast as hx
 from hypexp_fast.base.errors import ParseError
 from hypexp_fast.io.expressions import tree_to
 from hypexp_fast.io.functions import HPL, MZV, pfq
@@ -98,3 +100,20 @@ def test_lambdify(modules):
 def test_lambdify_on_arrays():
     points = numpy.array([[0.2, -3], [0.5, 2 + 1j]])
     assert numpy.allclose(sympy.lambdify(x, HPL([1], x))(points), -numpy.log(1 - points), rtol=1e-14, atol=0)
+
+
+@pytest.mark.parametrize("module", ["numpy", "mpmath", "math"])
+def test_lambdified_code_takes_a_double_as_it_is(module):
+    z = sympy.Symbol("z")
+    assert float(sympy.lambdify(z, HPL([1], z), module)(1 - 2.0**-50)) == pytest.approx(50 * math.log(2), rel=1e-14)
+
+
+def test_a_singular_point_of_an_array_is_nan():
+    z = sympy.Symbol("z")
+    values = sympy.lambdify(z, HPL([1], z), "numpy")([0.5, 1.0, math.nan])
+    assert list(values) == pytest.approx([math.log(2), math.nan, math.nan], nan_ok=True)
+
+
+def test_an_mpf_keeps_the_digits_that_it_does_not_print():
+    got = hx.expand("log(1-x)", 0).evaluate({"x": mp.mpf(1 - 2.0**-50)})[0]
+    assert float(got.real) == pytest.approx(-50 * math.log(2), rel=1e-14)

@@ -216,7 +216,7 @@ class Floats:
             value = 1 / z
             return Estimate(value, abs(value) * (error / np.maximum(abs(z) - error, 0) + 2 * unit))
         if exponent.head == "number" and exponent.data == fmpq(1, 2):
-            z, error, turn = self._off_cut(base)
+            z, error, turn = self.off_cut(base)
             value = np.sqrt(z) if turn is None else np.sqrt(z) * np.where(turn == 0, 1, 1j * turn)
             return Estimate(value, np.where(error == 0, 0, error / abs(value)) + unit * abs(value))
         if exponent.head == "number" and exponent.data.q <= 2 and abs(exponent.data) < 1 << 28:
@@ -226,11 +226,11 @@ class Floats:
         return self(tree.call("exp", exponent * tree.call("log", base)))
 
     def _logarithm(self, argument: Node) -> Estimate:
-        z, error, turn = self._off_cut(argument)
+        z, error, turn = self.off_cut(argument)
         value = np.log(z) if turn is None else np.log(z) + 1j * turn * np.arccos(self.real(-1))
         return Estimate(value, error / np.maximum(abs(z) - error, 0) + 2 * self.unit * abs(value))
 
-    def _off_cut(self, v: Node) -> tuple[Any, Any, Array | None]:
+    def off_cut(self, v: Node) -> tuple[Any, Any, Array | None]:
         """v with its sign changed where it is on the negative axis; its error; and the side there, 0 elsewhere."""
         z, error = self(v)
         z = real_if_possible(z)

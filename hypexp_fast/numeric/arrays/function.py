@@ -59,6 +59,7 @@ class _Function:
         certified: Certified,
     ) -> None:
         self.nonzero = [node for node in nonzero if node.symbols <= set(symbols)]
+        self.contested = [node for node in sides.contested if node.symbols <= set(symbols)]
         self.symbols, self.sides, self.certified = tuple(symbols), sides, certified
         separation = Separation([without_half(part) for part in orders], sides)
         self.orders = separation.orders
@@ -120,6 +121,10 @@ class _Function:
         values, good = [], np.ones(count, bool)
         for value, error in map(floats, self.nonzero):
             good &= abs(value) > 2 * error
+        for _, _, side in map(floats.off_cut, self.contested):
+            good &= side is None or ~np.isnan(side)
+        for z in filter(np.iscomplexobj, columns):  # an imaginary part that may underflow still decides a side
+            good &= (z.imag == 0) | (abs(z.imag) > np.finfo(real).tiny ** 0.5 * np.maximum(abs(z), 1).astype(real) ** 2)
         for order in self.orders:
             total = None
             for cofactor, rows in order:
