@@ -38,6 +38,8 @@ class Entry(NamedTuple):
     problem: str | None = None
     # whether it is `name = expression`, which other entries might take for a definition
     assigns: bool = False
+    # the spellings of the regulator in the whole file, if its result may depend on them
+    regulators: tuple[str, ...] = ()
 
 
 def read_batch(data: bytes, origin: str) -> list[Entry]:
@@ -130,7 +132,7 @@ def _joined(source: Source, run: list[_Span]) -> Iterator[_Span]:
         if text[piece.start] in "+-−":
             signs = named + indented + closed + text[piece.start + 1 : piece.start + 2].isspace()
         else:
-            signs = int(named and (indented or closed))
+            signs = int(named + indented + closed > 1)
         if not signs:
             yield current
             current = piece

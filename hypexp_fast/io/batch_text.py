@@ -8,19 +8,19 @@ from collections.abc import Iterator
 
 from hypexp_fast.base.errors import ParseError
 
-_CONTINUATION = re.compile(r"\\[ \t]*\n(?:(?<=[0-9.]\\\n)[ \t]+(?=\.?[0-9]))?")
+_CONTINUATION = re.compile(r"(\\[ \t]*\n(?:(?<=[0-9.]\\\n)(?:(?:[ \t]*\n)?>)?[ \t]+(?=\.?[0-9]))?)")
 _PROMPT = re.compile(r"^[ \t]*(?:In\[\d+\]:=|Out\[\d+\](?://\w+)?=|\(%[io]\d+\))", re.MULTILINE)
-_MARGIN = re.compile(r"^>(?=\s)", re.MULTILINE)  # before the further lines of an output in a terminal
+_WRAPPED = re.compile(r"\n(?:[ \t]*\n)?>(?= {3})")  # before the further lines of an output in Mathematica's terminal
+_MARGIN = re.compile(r"^>(?=\s)", re.MULTILINE)
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")  # marks of files that were joined or ended by old programs
-# A line that starts with // is a comment, unless it may apply a function to the line before.
-_COMMENT = re.compile(r"\(\*|\*\)|/\*|(?<!\S)#|^[ \t]*//(?!\.|[ \t]*\w+[ \t]*(?:[\[/;,)}(]|$)|.*&)", re.MULTILINE)
+_COMMENT = re.compile(r"\(\*|\*\)|/\*|(?<!\S)#|^[ \t]*//|^\*", re.MULTILINE)
+_POSTFIX = re.compile(r"\.|[ \t]*\w+[ \t]*(?:[\[/;,)}(]|$)|.*&", re.MULTILINE)  # what may follow the operator //
 _MARK = re.compile(r"[()\[\]{},;\n]|<\||\|>")
 _OPENERS = {")": "(", "]": "[", "}": "{", "|>": "<|"}
 # No bracket stays open across a line that starts a definition, unless it is an indented argument.
 _DEFINITION = re.compile(r"(?:(?<!,)\n[ \t]*|\n)[^\s=(){}\[\],;]+(?:\[[^\[\]=;\n]*\][^\s=(){}\[\],;]*)*[ \t]*:?=")
 FORM_KEYWORD = r"(?:L|[Ll]ocal|G|[Gg]lobal)[ \t]+"
 _FORM_DEFINITION = re.compile(rf"^[ \t]*{FORM_KEYWORD}[^\s=]+\s*=", re.MULTILINE)
-_FORM_COMMENT = re.compile(r"^\*(?!\)).*", re.MULTILINE)
 _SPACE = re.compile(r"\s*")
 
 
@@ -28,17 +28,17 @@ class Source:
     """Places are offsets in `text`, which ends with a line end."""
 
     def __init__(self, text: str, origin: str) -> None:
-        self.origin = origin
-        first, *parts = _CONTINUATION.split(_INVISIBLE.sub("", text))
-        self._joins, place = [], len(first)
-        for part in parts:
-            self._joins.append(place)
+        self.origin, self.text = origin, _INVISIBLE.sub("", text) + "\n"
+        parts = _CONTINUATION.split(self._without_comments())
+        self._joins, place = list[int](), 0
+        for part, join in zip(parts[::2], parts[1::2]):
             place += len(part)
-        self.text = "".join([first, *parts, "\n"])
+            self._joins += [place] * join.count("\n")
+        self.text = "".join([*parts[::2], "\n"])
         self._line_ends = [found.start() for found in re.finditer("\n", self.text)]
-        if _FORM_DEFINITION.search(self.text):
-            self.text = _FORM_COMMENT.sub(lambda found: "\r" * len(found[0]), self.text)
-        self.text = _PROMPT.sub(lambda found: ";".ljust(len(found[0])), self._without_comments())
+        self.text = _PROMPT.sub(lambda found: ";".ljust(len(found[0])), self.text)
+        if not self.text.startswith(">", self.skip(0)):  # or it is a prompt
+            self.text = _WRAPPED.sub(lambda found: "\r" * len(found[0]), self.text)
         self.text = _MARGIN.sub(" ", self.text)
         self._closers: dict[int, int] = {}
         self._unclosed: list[int] = []
@@ -47,9 +47,16 @@ class Source:
     def _without_comments(self) -> str:
         """Each character of a comment becomes a carriage return: a space that is neither an indent nor a line end."""
         text, kept, done, depth, opened = self.text, list[str](), 0, 0, 0
+        is_form, last = bool(_FORM_DEFINITION.search(text)), ";"  # the last character outside comments
         for mark in _COMMENT.finditer(text):
             start, end = mark.span()
             if start < done or (mark[0] != "(*" and bool(depth) != (mark[0] == "*)")):
+                continue
+            if not depth and (before := self.back(start)) > done:
+                last = text[before - 1]
+            if mark[0] == "*" and (last == "\\" or not is_form):
+                continue
+            if mark[0].endswith("//") and last not in ";$,{" and _POSTFIX.match(text, end):
                 continue
             if not depth:
                 opened = start
@@ -64,7 +71,8 @@ class Source:
                 kept += text[done:opened], re.sub(".", "\r", text[opened:end])
                 done = end
         if depth:
-            raise ParseError(f"the comment on line {self.line(opened)} of {self.origin} is never closed; end it")
+            line = text.count("\n", 0, opened) + 1
+            raise ParseError(f"the comment on line {line} of {self.origin} is never closed; end it")
         return "".join([*kept, text[done:]])
 
     def _match_brackets(self) -> None:
@@ -133,6 +141,6 @@ class Source:
     def doubtful_break(self, start: int, end: int) -> int | None:
         """The line of a backslash that stands inside a name or after one, with an indent and more letters after it."""
         for place in self._joins[bisect_right(self._joins, start) : bisect_left(self._joins, end)]:
-            if self.text[place - 1].isalnum() and re.match(r"[ \t]+\w", self.text[place : place + 200]):
+            if self.text[place - 1].isalnum() and re.match(r"[ \t\r]+\w", self.text[place : place + 200]):
                 return self.line(place - 1)
         return None

@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from hypexp_fast.base.errors import ParseError
+
+# A form feed that has a line end beside it adds no line.
+_LINE_END = re.compile(r"\r\n?|[\x85\u2028\u2029]|[\f\v](?<=[^\r\n].)(?![\r\n])")
 
 
 def decode(data: bytes, origin: str) -> str:
@@ -22,7 +26,7 @@ def decode(data: bytes, origin: str) -> str:
     else:
         encoding = "utf-8-sig"
     try:
-        return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+        return _LINE_END.sub("\n", data.decode(encoding))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ParseError(f"{origin} is neither UTF-8 nor UTF-16 at line {line}; save it as UTF-8") from None

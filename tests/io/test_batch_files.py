@@ -21,6 +21,9 @@ NAMED = {
     "sign on the next line": f"a = Gamma[ε]*x\n    - 12345;\nb =\n  {B};",
     "terminal": f"Out[1]//InputForm= {{a -> Gamma[ε]*x - \n \n>    12345, b -> {B}}}",
     "comments": f"(* one (* two *)\n c = 1; *)\n# d = 2\na = {A} (* ; *);\n\n\n// the last one\n/* e */ b = {B}; # end",
+    "backslash in a comment": f"# from C:\\work\\\na = {A};\n// see D:\\\nb = {B}; # end\\",
+    "one-word comments": f"// Vertex\na = {A}; (* c *)\n// Bubble\n// Two\nb = {B}\n// Simplify",
+    "FORM with backslashes": f"* C:\\\n* D:\\\nL a = Gamma[ε]\\\n*x - 12345;\nL b = {B};",
     "FORM": f"Local a = {A};\nL b = {B};",
     "FORM with comments": f"* first\nGlobal a = Gamma[ε]*x\n* again\n - 12345;\nG b\n = {B};",
     "Solve": f"{{{{a -> {A}, b -> {B}}}}}",
@@ -31,6 +34,9 @@ NAMED = {
 UNNAMED = {
     "lines": f"{A}\n{B}\n",
     "list": f"{{{A},\n {B}}}",
+    "terminal margin": f"Out[1]= Gamma[ε]\n \n>    x - 123\\\n \n>    45\n\nOut[2]= {B}",
+    "prompts": f">    {A}\n>    {B}",
+    "indented": f"{A}\n  {B}",
     "quoted": f'"{A}"\n"{B}"',
     "broken": f"Gamma[ε]*x -\n12345\n\n{B}\n  // Simplify",
 }
@@ -45,7 +51,7 @@ def entries(text):
 def test_spellings(spelling):
     want = list(zip("ab" if spelling in NAMED else "12", [parse(A).tree, parse(B).tree], [None, None]))
     for encoding in ENCODINGS:
-        for end in "\n", "\r\n", "\r":
+        for end in "\n", "\r\n", "\r", "\u2028", "\x85":
             data = (NAMED | UNNAMED)[spelling].replace("\n", end).encode(encoding)
             got = [(e.name, parse(e.text).tree, e.problem) for e in read_batch(data, "the file")]
             assert got == want, (encoding, end)
@@ -72,11 +78,15 @@ def test_the_rule_after_a_replacement_is_no_entry():
     assert [e.text for e in entries("a = x /. \n d -> 4\nb = y")] == ["x /. d -> 4", "y"]
 
 
+def test_a_form_feed_parts_entries():
+    assert [(e.line, e.text) for e in entries("x\fy\n\f\nz")] == [(1, "x"), (2, "y"), (4, "z")]
+
+
 def test_a_minus_sign_may_begin_an_entry():
     assert [e.text for e in entries("x\n-y\nz /. d -> 4")] == ["x", "-y", "z /. d -> 4"]
 
 
-@pytest.mark.parametrize("text", ["a = x\n-y", "x\n- y", "a = 2 x\n  y;", "a = x\\\n  y", "name\tx + 1"])
+@pytest.mark.parametrize("text", ["a = x\n-y", "x\n- y", "a = 2 x\n  y;", "2 x\n  y;", "a = x\\\n  y", "name\tx + 1"])
 def test_two_readings_cost_that_entry(text):
     doubtful, after = entries(text + "\nlast = 1;")
     assert doubtful.problem and after[2:4] == ("1", None)
