@@ -22,7 +22,8 @@ from hypexp_fast.cli.expand import Style, add_output, style_of, text_of
 from hypexp_fast.cli.progress import Progress
 from hypexp_fast.io.batch_files import Entry, read_batch
 from hypexp_fast.io.batch_folder import BadName, Folder, fingerprint, open_folder
-from hypexp_fast.io.batch_symbols import checked, disagreeing, memo
+from hypexp_fast.io.batch_names import Written, memo
+from hypexp_fast.io.batch_symbols import checked, may_name_order, shared_regulator
 from hypexp_fast.io.export import FORMATS
 
 _SOME_FAILED = 1
@@ -47,8 +48,10 @@ def run(arguments: Namespace) -> int:
     dialect, settings = FORMATS[style.format], _settings(given, style)
     entries = {
         f"{entry.name}.{dialect.extension}": entry
-        for entry in checked(_entries(arguments.file), given["eps"], given["subs"])
+        for entry in checked(_entries(arguments.file), given["eps"], given["subs"], given["limits"])
     }
+    if arguments.order is None and not any(map(may_name_order, entries.values())):
+        raise HypExpError("the order is missing; give the last power of the regulator, as in -n 2")
     _check_input_is_safe(arguments, entries)
     with ExitStack() as stack:
         if arguments.scheduler is not None:
@@ -58,13 +61,24 @@ def run(arguments: Namespace) -> int:
         missing = [
             file
             for file, entry in entries.items()
-            if not folder.keeps(file, None if entry.problem else fingerprint(settings + entry.text))
+            if not folder.keeps(file, None if entry.problem else _request(settings, entry))
         ]
+        if moved := folder.moved:
+            progress.say(
+                f"hypexp-fast: note: moved {moved[0]}{f' and {len(moved) - 1} more' * (len(moved) > 1)} to "
+                f"{folder.foreign}, as edited or not written by a batch in this folder"
+            )
         progress.begin("expanding", len(entries))
         progress.advance(len(entries) - len(missing))
         write = partial(_write, batch, folder, progress, settings, entries)
         write(missing, {})
-        if agreed := disagreeing(folder.memos, dialect.spelling):
+        written = Written(folder.memos)
+        if len(written.regulators) > 1:
+            progress.say(
+                f"hypexp-fast: note: the results are series in {' and '.join(written.regulators)}; if these are one "
+                "regulator, spell it alike in all entries, or replace one with --set"
+            )
+        if agreed := written.disagreeing(dialect.spelling):
             progress.say(
                 f"hypexp-fast: note: writing {len(agreed)} of the results again, "
                 "so that each symbol has one name of its own in all files"
@@ -88,7 +102,10 @@ def _write(
     agreed: Mapping[str, dict[str, str]],
 ) -> None:
     """Make these files, and report on those that cannot be made."""
-    items = (HypExpError(e.problem) if (e := entries[f]).problem else (e.text, agreed.get(f, {})) for f in files)
+    items = (
+        HypExpError(e.problem) if (e := entries[f]).problem else (e.text, e.regulators, agreed.get(f, {}))
+        for f in files
+    )
     with closing(batch.run(items, ordered=False)) as outcomes:
         for number, outcome in outcomes:
             entry = entries[files[number]]
@@ -98,7 +115,7 @@ def _write(
                 for note in notes:
                     progress.say(f"hypexp-fast: note: {where}: {note}")
                 try:
-                    folder.write(files[number], fingerprint(settings + entry.text), map(_unpacked, pieces), names)
+                    folder.write(files[number], _request(settings, entry), map(_unpacked, pieces), names)
                 except BadName as error:
                     outcome = error
             if isinstance(outcome, HypExpError):
@@ -108,6 +125,8 @@ def _write(
 
 def _entries(path: str) -> list[Entry]:
     if path == "-":
+        if sys.stdin is None:
+            raise HypExpError("standard input is closed; give a file in place of -")
         return read_batch(sys.stdin.buffer.read(), "standard input")
     try:
         with open(path, "rb") as file:
@@ -119,6 +138,10 @@ def _entries(path: str) -> list[Entry]:
 def _settings(given: Keywords, style: Style) -> str:
     """All that a result depends on, beside its entry. Limits decide only whether there is one."""
     return repr([__version__, style, *[item for item in given.items() if item[0] != "limits"]])
+
+
+def _request(settings: str, entry: Entry) -> str:
+    return fingerprint("\n".join([settings + entry.text, *entry.regulators]))
 
 
 def _check_input_is_safe(arguments: Namespace, names: Iterable[str]) -> None:
@@ -149,15 +172,17 @@ def _client(address: str) -> Iterator[Any]:
 
 
 def _text(
-    keywords: Keywords, style: Style, item: tuple[str, dict[str, str]]
+    keywords: Keywords, style: Style, item: tuple[str, Sequence[str], dict[str, str]]
 ) -> tuple[list[str | bytes], list[str], str]:
     """(the pieces of an entry's file, compressed if they are long; the notes on it; its memo). It runs in a worker."""
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always", UserWarning)
-        result, names = expand(item[0], **keywords), dict(item[1])
+        result, names = expand(item[0], **keywords), dict(item[2])
+        if (regulator := shared_regulator(result._context.regulator, item[1])) != result._context.regulator:
+            result = result._with(result._series, result._context._replace(regulator=regulator))
         chunks = text_of(result, style, names=names)
         pieces = [zlib.compress(chunk.encode(), 1) if len(chunk) > _COMPRESSED_ABOVE else chunk for chunk in chunks]
-    return pieces, [str(note.message) for note in notes], memo(result._context.regulator, names)
+    return pieces, [str(note.message) for note in notes], memo(regulator, names)
 
 
 def _unpacked(piece: str | bytes) -> bytes:

@@ -5,6 +5,7 @@ memo. The line is written before the file gets its name, and a file counts only 
 and a file that was changed or deleted since, all lead to the entry being done again.
 
 A result of another request waits in `.state/old/` until a new one replaces it, so a mistyped command destroys nothing.
+A file that is in the way of a result, and is not as we wrote it, moves to `.state/foreign/` for good.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 
 from hypexp_fast.base.errors import HypExpError
 from hypexp_fast.io.atomic import write_text
@@ -35,7 +37,9 @@ class Folder:
 
     def __init__(self, path: str, resources: ExitStack) -> None:
         self.path, state = path, os.path.join(path, ".state")
-        self._old = os.path.join(state, "old")
+        self._old, self.foreign = os.path.join(state, "old"), os.path.join(state, "foreign")
+        # the names of the files that this run has moved there
+        self.moved: list[str] = []
         os.makedirs(self._old, exist_ok=True)
         _lock(resources.enter_context(open(os.path.join(state, "lock"), "ab")).fileno(), path)  # noqa: SIM115
         self._part, journal = os.path.join(state, "part"), os.path.join(state, "journal")
@@ -55,23 +59,28 @@ class Folder:
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
 
     def keeps(self, name: str, request: str | None) -> bool:
-        """Whether the file answers this request. One that we wrote for another request is set aside."""
-        if (record := self._known.pop(name, None)) is None:
-            return False
-        if not record.startswith(f"{request}\t"):
-            self.set_aside(name)
-            return False
+        """Whether the file answers this request. Any other is moved out of the way."""
         path = os.path.join(self.path, name)
-        with suppress(OSError, ValueError):
-            _, checksum, memo, _ = record.split("\t")
-            if name in self._aside and not os.path.lexists(path):
+        answered, checksum, memo, *_ = self._known.pop(name, "").split("\t") + [""] * 2
+        if answered == request and name in self._aside and not os.path.lexists(path):
+            with suppress(OSError):
                 os.replace(os.path.join(self._old, name), path)
-            with open(path, "rb") as file:
-                if checksum == hashlib.file_digest(file, "sha256").hexdigest():
-                    self.memos[name] = memo
-                    return True
-        self.set_aside(name)
-        return False
+        if not os.path.isfile(path):
+            return False
+        if not checksum or checksum != _checksum(path):
+            self._move_foreign(name)
+        elif answered != request:
+            self.set_aside(name)
+        else:
+            self.memos[name] = memo
+        return name in self.memos
+
+    def _move_foreign(self, name: str) -> None:
+        places = (os.path.join(self.foreign, f"{name}.{n}" if n else name) for n in count())
+        with self._writing():
+            os.makedirs(self.foreign, exist_ok=True)
+            os.replace(os.path.join(self.path, name), next(p for p in places if not os.path.lexists(p)))
+        self.moved.append(name)
 
     def set_aside(self, name: str) -> None:
         self.memos.pop(name, None)
@@ -113,12 +122,20 @@ class Folder:
 
 @contextmanager
 def open_folder(path: str) -> Iterator[Folder]:
+    if not path:
+        raise HypExpError("the name of the output folder is empty; give one, or . for the current folder")
     with ExitStack() as resources:
         try:
             folder = Folder(path, resources)
         except OSError as error:
             raise HypExpError(f"cannot write to the folder {path}: {error.strerror}; choose another") from error
         yield folder
+
+
+def _checksum(path: str) -> str | None:
+    with suppress(OSError), open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
 
 
 def _remove(path: str) -> None:

@@ -1,123 +1,196 @@
-"""Entries are expanded one by one, yet a name must mean one thing in all the input and output of a batch."""
+"""Entries are expanded one by one, yet a name must mean one thing in all the input of a batch.
+
+Names are taken from the lexer and not from the tree, which has lost those of constants, of rules and of calls.
+"""
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import accumulate
+from typing import NamedTuple
 
-from hypexp_fast.base.errors import ParseError
+from hypexp_fast.base.errors import HypExpError, LimitError, ParseError
+from hypexp_fast.base.limits import Limits
 from hypexp_fast.io.batch_files import Entry
-from hypexp_fast.io.lexer import NAME, Tokens
+from hypexp_fast.io.lexer import END, NAME, Tokens
 from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS, opaque_end, opaque_name, symbol_name
-from hypexp_fast.io.spelling import Names, Spelling
-from hypexp_fast.io.vocabulary import find_function
+from hypexp_fast.io.parser import parse
+from hypexp_fast.io.vocabulary import ALSO_SYMBOLS, NEED_SEVERAL, SERIES, find_function
 
-_WORD = re.compile(r"[^\W\d]\w*")
+_SPELLINGS = REGULATORS | SHORT_REGULATORS
+_TWO_FACED = ALSO_SYMBOLS - NEED_SEVERAL  # before a parenthesis, the rest of the text decides what they are
+_ORDERS = SERIES | {"O", "Order", "SeriesData"}
+_SHORT = 2000  # characters
+_BRACKET = re.compile(r"[][(){}]")
 _PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9]*")
-_PATTERN = re.compile(r"[\[,]\w*_[_\]:,?]")  # as in f[x_], which defines every f[...]
+_PATTERN = re.compile(r"\[.*_(?!\d)|\(.*[^\W\d]")  # f[x_] and f(x) define f for all arguments
 
 
-def checked(entries: Sequence[Entry], eps: str | None, subs: Mapping[str, str]) -> list[Entry]:
+class _Use(NamedTuple):
+    """A name where it stands in a text."""
+
+    stem: str
+    # with the brackets after it
+    whole: str
+    # the symbol that it is, or may be; None for a call
+    symbol: str | None
+    # whether it could be a call as well
+    doubtful: bool = False
+    # whether it only labels a subscript
+    label: bool = False
+
+
+def checked(entries: Sequence[Entry], eps: str | None, subs: Mapping[str, str], limits: Limits) -> list[Entry]:
     """The entries, with a problem for each that would on its own take a name otherwise than the file does."""
-    values = {_tight(symbol_name(name)): value for name, value in subs.items()}
-    checks = [_definitions(entries, values)] + ([_regulators(entries, values)] if eps is None else [])
-    found = list(entries)
-    for check in checks:
-        found = [e._replace(problem=problem) if not e.problem and (problem := check(e)) else e for e in found]
+    found, unsure = [_bounded(entry, limits) for entry in entries], list[int]()
+    subs = {_tight(symbol_name(name)): value for name, value in subs.items()}
+    defined = {name: e for e in reversed(found) for name in _defined(e) if name not in subs}
+    watched = {_stem(name) for name in (*defined, *subs)} | _SPELLINGS | _TWO_FACED
+    values = {name: _uses(value, watched) for name, value in subs.items()}
+    spellings = {use.stem for uses in values.values() for use in uses if _is_regulator(use)}
+    symbols = dict.fromkeys(_TWO_FACED.intersection(subs), "--set")
+    calls: dict[int, list[str]] = {}
+    for n, entry in enumerate(found):
+        written = _uses(entry.text, watched)
+        uses = [new for use in written for new in values.get(use.symbol or "", (use,))]
+        parsed = _symbols(entry.text, limits) if any(use.doubtful for use in written) else _TWO_FACED
+        for use in written:
+            if use.doubtful and use.stem not in parsed:
+                calls.setdefault(n, []).append(use.stem)
+            elif use.symbol in _TWO_FACED and not use.label:
+                symbols.setdefault(use.stem, f"line {entry.line}")
+        if not entry.problem and (problem := _uses_definition(entry, uses, defined)):
+            found[n] = entry._replace(problem=problem)
+        spellings |= (own := {use.stem for use in uses if _is_regulator(use)})
+        if eps is None and not (own and own <= REGULATORS):
+            unsure.append(n)
+    for n, names in calls.items():
+        if not found[n].problem and (name := next(filter(symbols.get, names), None)):
+            found[n] = found[n]._replace(
+                problem=f"on its own it would take {name}(...) for a function, but {symbols[name]} has {name} as a "
+                f"symbol; write {name}*(...) for a product, or rename the symbol"
+            )
+    regulators = tuple(sorted(spellings))
+    for n in unsure:
+        found[n] = found[n]._replace(regulators=regulators)
     return found
 
 
+def shared_regulator(own: str, in_file: Collection[str]) -> str:
+    """The regulator of an entry's result, from the one that it was expanded in and `Entry.regulators`.
+
+    Beside another regulator, e may well be a charge. An entry that has none takes that of the file.
+    """
+    if own in SHORT_REGULATORS and (others := set(in_file) - {own}):
+        raise HypExpError(
+            f"on its own it would be expanded in {own}, but the batch also has {max(others)}; "
+            "name the regulator with --eps"
+        )
+    if own == "eps" and own not in in_file:
+        return min(REGULATORS.intersection(in_file) or in_file, default=own)
+    return own
+
+
+def may_name_order(entry: Entry) -> bool:
+    return bool(_uses(entry.text, _ORDERS))
+
+
 def _tight(name: str) -> str:
-    return name.replace(" ", "")
+    """The name of an entry has lost its spaces, be they products or not."""
+    return name.replace(" ", "").replace("*", "")
 
 
-def _finder(names: Collection[str]) -> Callable[[str], Iterator[str]]:
-    """A search for the symbols that have the stem of one of these names. Most texts are not even cut into tokens."""
-    stems = {name.partition("[")[0] for name in names}
-    plain = all(map(_PLAIN.fullmatch, stems))
+def _stem(name: str) -> str:
+    return name.partition("[")[0].partition("(")[0]
 
-    def find(text: str) -> Iterator[str]:
-        if plain and stems.isdisjoint(_WORD.findall(text)) and "\\" not in text:
-            return
+
+def _is_regulator(use: _Use) -> bool:
+    return use.symbol in _SPELLINGS and not use.label
+
+
+def _bounded(entry: Entry, limits: Limits) -> Entry:
+    """No timeout guards this process, so a text that is past the limits is not looked at."""
+    if len(entry.text) > _SHORT:
         try:
-            tokens = Tokens(text)
-            for n, word in enumerate(tokens.texts):
-                is_name = word in stems and tokens.kinds[n] == NAME
-                if is_name and not (tokens.kinds[n + 1] == "(" and find_function(word)):
-                    yield _tight(opaque_name(tokens, n, opaque_end(tokens, n)))
-        except ParseError:  # its worker will report it
-            return
-
-    return find
+            limits.check("terms", len(entry.text), "the number of characters in the text")
+            depths = accumulate(1 if mark[0] in "([{" else -1 for mark in _BRACKET.finditer(entry.text))
+            limits.check("nesting", max(depths, default=0), "the depth of the expression")
+        except LimitError as error:
+            return entry._replace(text="", problem=entry.problem or str(error))
+    return entry
 
 
-def _definitions(entries: Sequence[Entry], values: Mapping[str, str]) -> Callable[[Entry], str | None]:
+def _symbols(text: str, limits: Limits) -> frozenset[str]:
+    with suppress(HypExpError):  # its worker will report it
+        return parse(text, limits=limits).tree.symbols
+    return _TWO_FACED
+
+
+def _uses(text: str, stems: Collection[str]) -> list[_Use]:
+    with suppress(ParseError):  # its worker will report it
+        tokens = Tokens(text)
+        return list(dict.fromkeys(_use(tokens, n) for n, word in enumerate(tokens.texts) if word in stems))
+    return []
+
+
+def _end(tokens: Tokens, n: int) -> int:
+    return tokens.closing(n + 1)[0] + 1 if tokens.kinds[n + 1] == "(" else opaque_end(tokens, n)
+
+
+def _use(tokens: Tokens, n: int) -> _Use:
+    stem, after = tokens.texts[n], tokens.kinds[n + 1]
+    if after not in ("(", "["):
+        return _Use(stem, stem, stem, label=tokens.texts[n - 2 : n] == ("Subscript", "["))
+    whole = _tight(opaque_name(tokens, n, _end(tokens, n)))
+    if after == "[":
+        return _Use(stem, whole, whole)
+    may_be_factor = tokens.gaps[n + 1] or stem in (*NEED_SEVERAL, "delta", "δ") or not find_function(stem)
+    if may_be_factor and not tokens.closing(n + 1)[1]:
+        return _Use(stem, whole, stem, doubtful=stem in _TWO_FACED)
+    return _Use(stem, whole, None)
+
+
+def _defined(entry: Entry) -> Iterator[str]:
+    """The names that an entry assigns, even if it fails. `f[` stands for f with any arguments."""
+    names = []
+    with suppress(ParseError):
+        if entry.assigns and entry.name != _tight(entry.text):
+            if _PLAIN.fullmatch(entry.name):
+                names.append(entry.name)
+            elif (label := Tokens(entry.name)).kinds[0] == NAME and label.kinds[_end(label, 0)] == END:
+                names.append(_use(label, 0).whole)
+        if "=" in entry.text:
+            names += _assigned(Tokens(entry.text))
+    return (_stem(name) + "[" if _PATTERN.search(name) else name for name in names)
+
+
+def _assigned(tokens: Tokens) -> Iterator[str]:
+    """The left sides in `n = 4`, `{d, n} = ...` and `id d = ...`."""
+    kinds, n, left = tokens.kinds, 0, list[int]()
+    while kinds[n] != END:
+        end = n + 1
+        if tokens.raw[n] == "=":
+            yield from (_use(tokens, i).whole for i in left)
+        if kinds[n] == NAME:
+            left, end = [n] * (kinds[n - 1] not in "+-*/^"), _end(tokens, n)
+        elif kinds[n] == "{":
+            end = tokens.closing(n)[0] + 1
+            left = [i for i in range(n, end) if kinds[i] == NAME and kinds[i - 1] in ("{", ",")]
+        elif kinds[n] != ":":
+            left = []
+        n = end
+
+
+def _uses_definition(entry: Entry, uses: Sequence[_Use], defined: Mapping[str, Entry]) -> str | None:
     """After `d = 4 - 2 eps;`, to take d for a symbol would give a wrong series."""
-    defined = {e.name: e for e in entries if e.assigns and e.name not in values and e.name != _tight(e.text)}
-    patterns = {name.partition("[")[0] + "[": e for name, e in defined.items() if _PATTERN.search(name)}
-    find = _finder(defined)
-
-    def problem(entry: Entry) -> str | None:
-        for name in find(entry.text):
-            other = defined.get(name) or patterns.get(name[: name.find("[") + 1])
-            if other is not None and other.name != entry.name and name not in values:
+    for use in uses:
+        for key in (use.symbol,) if use.whole == use.stem else (use.symbol, use.whole, use.stem + "["):
+            if key and (other := defined.get(key, entry)) is not entry:
+                name = key if key == use.symbol else use.whole
                 return (
                     f"it uses {name}, which line {other.line} defines, but entries do not see each other; write the "
                     f"value in or give it with --set, or rename that entry if {name} is meant as a symbol"
                 )
-        return None
-
-    return problem
-
-
-def _regulators(entries: Sequence[Entry], values: Mapping[str, str]) -> Callable[[Entry], str | None]:
-    """Where other entries have eps, a lone e may well be a charge."""
-    usual, short = _finder(REGULATORS), _finder(SHORT_REGULATORS)
-    bringing = {name for name, value in values.items() if not REGULATORS.isdisjoint(usual(value))}
-    marks = bringing | REGULATORS
-    marked = _finder(marks)
-    in_use = bool(bringing) or any(not marks.isdisjoint(marked(entry.text)) for entry in entries)
-
-    def problem(entry: Entry) -> str | None:
-        found = SHORT_REGULATORS.intersection(short(entry.text)).difference(values) if in_use else ()
-        if found and marks.isdisjoint(marked(entry.text)):
-            return (
-                f"on its own it would be expanded in {min(found)}, but the rest of the batch has another regulator; "
-                "name the regulator with --eps"
-            )
-        return None
-
-    return problem
-
-
-def memo(regulator: str, names: Mapping[str, str]) -> str:
-    """One line on how a result writes its symbols."""
-    return json.dumps([regulator, names], separators=(",", ":"))
-
-
-def disagreeing(memos: Mapping[str, str], spelling: Spelling) -> dict[str, dict[str, str]]:
-    """The results that must be written again for each symbol to have one name of its own, and their new names.
-
-    >>> from hypexp_fast.io.dialects import FORM
-    >>> disagreeing({"a": memo("eps", {"x_1": "x1"}), "b": memo("eps", {"x1": "x1"})}, FORM.spelling)
-    {'a': {'x_1': 'x1sym'}}
-    """
-    symbols, regulators, changed = set[str](), set[str](), False
-    for regulator, names in map(json.loads, memos.values()):
-        regulators.add(regulator)
-        symbols.update(names.keys() - {regulator})
-        changed = changed or any(name != text for name, text in names.items())
-    if not changed:
-        return {}
-    table = Names(spelling, symbols | set(filter(spelling, regulators)))
-    for regulator in sorted(regulators - table.written.keys()):
-        if "eps" in symbols:
-            table.rename(regulator, "eps")
-        else:
-            table.written[regulator] = "eps"
-    found = {}
-    for result, (_, names) in zip(memos, map(json.loads, memos.values())):
-        if (agreed := {name: table[name] for name in names}) != names:
-            found[result] = agreed
-    return found
+    return None

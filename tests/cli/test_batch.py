@@ -114,9 +114,49 @@ def test_form_tells_apart_the_symbols_of_different_files(batch, out, form):
     take = "#include out/`name'.frm\n.sort\nDrop expansion;\nLocal `name' = expansion;\n.sort"
     printed = form(f"#do name = {{a,b,c}}\n{take}\n#enddo\nLocal total = a + b + c;\nPrint +s total;\n.end\n")
     terms = {line.replace(" ", "") for line in printed.splitlines()}
-    assert terms >= {"+x1sym", "-x1", "+2*j111", "-2*j111sym", "+eps^-1*y"}
+    assert terms >= {"+x1sym", "-x1", "+2*jx1x11", "-2*jx11x1", "+eps^-1*y"}
     assert "* x_1 is written x1sym" in files(out)["a.frm"]
     assert "0 expanded, 3 up to date" in batch(entries, "--format", "form")[1]
+    before = files(out)["a.frm"]
+    assert batch(entries | {"b": "gamma(0)"}, "--format", "form")[0] == 1 and files(out)["a.frm"] == before
+
+
+def test_form_reads_any_name_of_an_entry(batch, out, form):
+    assert batch({"bub_1": "x", "1": "2*x", "j[1,{2,3}]": "3*x"}, "--format", "form")[0] == 0
+    take = "#include out/`name'.frm\n.sort\nDrop expansion;\nLocal [`name'] = expansion;\n.sort"
+    printed = form(f"#do name = {{bub_1,1,j[1\\,\\{{2\\,3\\}}]}}\n{take}\n#enddo\nPrint;\n.end\n")
+    assert "[bub_1]=x;[1]=2*x;[j[1,{2,3}]]=3*x;" in "".join(printed.split())
+
+
+def test_the_results_share_their_regulator_or_a_note_says_so(batch, out):
+    flags = "--format", "mathematica", "--remainder"
+    for name, written in ("ε", r"\[Epsilon]"), ("ep", "ep"):
+        assert "note" not in batch({"a": f"1/{name}", "b": "x"}, *flags)[1]
+        assert files(out)["b.m"] == f"x +\nO[{written}]^2\n"
+    assert "series in ep and eps" in batch({"a": "1/ε", "b": "1/ep"}, "--format", "form")[1]
+    assert "note" not in batch({"a": "1/ε", "b": "1/ep"}, "--format", "form", "--set", "ep=ε")[1]
+    assert "b (line 2): on its own it would be expanded in e" in batch({"a": "1/eps", "b": "e²"})[1]
+
+
+def test_a_file_that_is_not_ours_is_neither_left_as_a_result_nor_lost(batch, out):
+    for name in "j1", "bad":
+        (out / f"{name}.txt").write_text("mine")
+    code, messages = batch(FEW | {"bad": "gamma(0)"})
+    assert code == 1 and "moved j1.txt and 1 more" in messages and files(out) == serial(FEW)
+    (out / "j1.txt").write_text("edited")
+    assert batch(FEW, "-n", "2")[0] == 0
+    assert files(out / ".state" / "foreign") == {"j1.txt": "mine", "bad.txt": "mine", "j1.txt.1": "edited"}
+
+
+def test_a_missing_order_folder_or_input_stops_the_batch_at_once(batch, out, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "stdin", None)
+    assert batch(FEW)[0] == 0
+    for words, reason in ("in.m -o out", "order"), ("in.m -n 1 -o ", "empty"), ("- -n 1 -o out", "closed"):
+        assert main(["batch", *words.split(" ")]) == 2 and reason in capsys.readouterr().err
+    assert files(out) == serial(FEW) and sorted(os.listdir()) == ["in.m", "out"]
+    write(tmp_path / "in.m", {"a": "Series[Gamma[eps], {eps, 0, 0}]"})
+    assert main(["batch", "in.m", "-o", "out"]) == 0
 
 
 def test_an_entry_that_uses_another_is_refused(batch, out):

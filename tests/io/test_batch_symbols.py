@@ -8,11 +8,22 @@ import pytest
 import hypexp_fast as hx
 from hypexp_fast.io import export
 from hypexp_fast.io.batch_files import read_batch
-from hypexp_fast.io.batch_symbols import checked, disagreeing, memo
+from hypexp_fast.io.batch_names import Written, memo
+from hypexp_fast.io.batch_symbols import checked, shared_regulator
 
 
 def refused(text, eps=None, **subs):
-    return [e.name for e in checked(read_batch(text.encode(), "the file"), eps, subs) if e.problem]
+    """By the checks before the run, or by the one in the worker."""
+
+    def fails(entry):
+        try:
+            shared_regulator(hx.expand(entry.text, 0, eps=eps, subs=subs)._context.regulator, entry.regulators)
+        except hx.HypExpError as error:
+            return "the batch also has" in str(error)
+
+    return [
+        e.name for e in checked(read_batch(text.encode(), "the file"), eps, subs, hx.Limits()) if e.problem or fails(e)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -27,10 +38,35 @@ def refused(text, eps=None, **subs):
         ("{d -> 4 - 2 eps, a -> d}", []),
         ("G[1] = G[1]; G[2] = G[1]/eps; x = x*eps", []),
         ("d = 4; a = dd + d1 + (", []),
+        *[(f"{f} = 1 - eps; a = {f} (1 + x)/eps", ["a"]) for f in ("beta", "S", "G", "psi", "zeta", "Γ", "I")],
+        ("beta = 1 - eps; a = beta(1 + x); b = beta(eps, 1)", ["a"]),
+        ("d = 4 - 2 eps; a = d²; b = 𝑑; c = Global`d; f = 2e3d; g = h[d]", [*"abcfg"]),
+        ("m₁ = eps; µ = eps; Global`d = eps; a = m_1; b = μ; c = d", [*"abc"]),
+        *[
+            (f"{f} := eps; a = G[1,{{1,1}}]; b = G", ["a"])
+            for f in ("G[1,{n_,m_}]", "G[n_Integer]", "G[x_+y_]", "G[__]")
+        ],
+        ("f(x) := 1 + x*eps; a = f(2)*Gamma[eps]; b = f", ["a"]),
+        ("F(1) = eps; a = F(1)*Gamma[eps]; b = F([1], [], x)", ["a"]),
+        *[(f"{left} = 4; a = d; b = n; c = x", ["a", "b"]) for left in ("d = n", "{d, n}", "id d = 4; id n")],
+        ("box-s = 1; typo = x*y = 2; a = s*x*y", []),
+        ("a = " + "gamma(" * 20_000 + ")" * 20_000 + "; b = x", ["a"]),
     ],
+    ids=lambda value: str(value)[:40],
 )
 def test_an_entry_cannot_use_a_definition(text, names):
     assert refused(text) == names
+
+
+def test_a_value_cannot_bring_a_definition_in():
+    assert refused("d = 4 - 2 eps; a = n/eps; b = x", n="d") == ["a"]
+
+
+def test_a_name_is_not_a_symbol_here_and_a_function_there():
+    call = "b = gamma (1+x)/eps;"
+    assert refused(call + "a = gamma (1+x) Gamma[eps]") == refused(call + "a = gamma*x") == ["b"]
+    assert refused(call, gamma="2") == ["b"]
+    assert refused(call + "a = gamma(eps) + gamma[1]") == refused("a = gamma*x; b = gamma(eps)") == []
 
 
 def test_a_charge_is_not_taken_for_the_regulator():
@@ -38,9 +74,13 @@ def test_a_charge_is_not_taken_for_the_regulator():
     assert refused(text) == ["b"]
     assert refused(text, eps="ε") == refused(text, e="1/3") == refused("a = Gamma[e]; b = e^2 x") == []
     assert refused("a = e^2 Gamma[d]; b = e^2 x", d="4-2*eps") == ["b"]
+    for charged in "e² x", "e^2 Subscript[\\[Epsilon],0]", "q^2 x", "e^2 x /. eps -> 0":
+        assert refused(f"a = Gamma[eps]; b = {charged}", q="e") == ["b"]
+    assert refused("a = Gamma[ee]; b = e^2 x") == ["a", "b"]
+    assert refused("a = Gamma[e] Subscript[ε,0]; b = Gamma[e]") == []
 
 
-@pytest.mark.parametrize("format", ["form", "ginac", "mathematica"])
+@pytest.mark.parametrize("format", ["form", "ginac", "mathematica", "latex"])
 @pytest.mark.parametrize("seed", range(4))
 def test_symbols_and_names_correspond_one_to_one(format, seed):
     pool = ["x1", "x_1", "x[1]", "x1sym", "s[1, 2]", "s[12]", "s12", "α", "alpha", "N", "Nsym", "H", "Hsym", "eps"]
@@ -51,7 +91,7 @@ def test_symbols_and_names_correspond_one_to_one(format, seed):
         for key in series:
             export.write(series[key], format, regulator="δ", names=names[key])
         memos = {key: memo("δ", found) for key, found in names.items()}
-        names |= disagreeing(memos, export.FORMATS[format].spelling)
+        names |= Written(memos).disagreeing(export.FORMATS[format].spelling)
         for key in series:
             text = "".join(export.write(series[key], format, regulator="δ", names=names[key]))
             assert all(name in text for name in names[key].values())

@@ -1,6 +1,10 @@
 """Every export goes to its real reader, and its value is set against mpmath's pFq."""
 
+import itertools
 import re
+import signal
+import subprocess
+import sys
 import warnings
 
 import mpmath as mp
@@ -152,6 +156,47 @@ def test_mathematica_keeps_what_it_can_read():
         "Dsym",
         "Nsym",
     }
+
+
+def test_mathematica_gets_no_built_in_name_as_a_symbol():
+    text = quietly(hx.expand("Trace + Conjugate + Floor + Undefined + Conjugate[V]", 0), "mathematica")
+    assert set(text.split("\n")[-1].split(" + ")) == {
+        "Tracesym",
+        "Conjugatesym",
+        "Floorsym",
+        "Undefinedsym",
+        "Conjugate[V]",
+    }
+
+
+@pytest.mark.parametrize("format", ["form", "ginac"])
+def test_separate_exports_keep_indexed_symbols_apart(format):
+    frames = "G[{},{}]", "G[1,{{{},{}}}]", "G[1,{{{}}},{}]", "G[1,{},{}]", "G[" + "0," * 40 + "{},{}]"
+    names = [frame.format(*pair) for frame in frames for pair in itertools.product([1, 11, -1], repeat=2)]
+    names += ["s[12]", "s[1,2]", "s12", "s[1][2]", "s[1/2]", "s[a+b]", "s[a*b]", "s[a,b]"]
+    assert len({quietly(hx.expand(name, 0), format).split("\n")[-1] for name in names}) == len(names)
+
+
+def test_latex_keeps_apart_names_that_look_alike():
+    with pytest.warns(UserWarning, match=" is written "):
+        text = hx.expand("m1 + m_1 + m[1]", 0).export("latex")
+    assert set(text.split("\n")[-1].split(" + ")) == {"m_{1}", r"\mathtt{m\_1}", r"\mathtt{m[1]}"}
+
+
+@pytest.mark.parametrize("path", ["", "a\0b"])
+def test_what_is_no_path_is_refused(path):
+    with pytest.raises(hx.HypExpError, match="name of a file"):
+        hx.expand("x", 0).export("form", path)
+
+
+def test_sigterm_leaves_no_part_of_a_file(tmp_path):
+    program = (
+        "import signal; from hypexp_fast.io.atomic import write_text; write_text('whole', 'x'); "
+        "assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL; "
+        "write_text('cut', map(signal.raise_signal, [signal.SIGTERM]))"
+    )
+    assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path, timeout=120).returncode == -signal.SIGTERM
+    assert [path.name for path in tmp_path.iterdir()] == ["whole"]
 
 
 def test_an_illegal_regulator_is_written_eps():
