@@ -1,11 +1,9 @@
 """Batches of small entries, and the memory of long runs. Each figure comes from fresh processes."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from .clocks import process_seconds
+from .clocks import megabytes, process_seconds
 
 ENTRIES = 10_000
 LOOP = "import sys, hypexp_fast as hx\nfor line in open(sys.argv[1]): hx.expand(line, 2)"
@@ -15,10 +13,6 @@ os.mkdir(sys.argv[2])
 for n, line in enumerate(open(sys.argv[1])):
     with open(f"{sys.argv[2]}/{n}.txt", "w") as file:
         print(hx.expand(line, 2), file=file)"""
-# A small parent, since a child starts with the peak of the process that it was forked from.
-PEAK = """import resource, subprocess, sys
-subprocess.run([sys.executable, *sys.argv[1:]], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))"""
 
 
 def entry(n):
@@ -42,11 +36,6 @@ def measure(meter, route, count=ENTRIES, jobs=1):
 
 def seconds(*arguments):
     return process_seconds(*arguments, runs=1)
-
-
-def megabytes(*arguments):
-    """The peak of the largest process, be it the parent or a worker."""
-    return float(subprocess.run([sys.executable, "-c", PEAK, *arguments], check=True, capture_output=True).stdout)
 
 
 def track_one_worker(route):

@@ -1,9 +1,14 @@
-"""Timing that the benchmarks share."""
+"""The measurements that the benchmarks share."""
 
 import gc
 import subprocess
 import sys
 import time
+
+# A small parent, since a child starts with the peak of the process that it was forked from.
+PEAK = """import resource, subprocess, sys
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))"""
 
 
 def process_seconds(*arguments, runs=5):
@@ -31,3 +36,8 @@ def seconds(work, runs=3):
         times.append(time.process_time() - start)
         del result
     return min(times)
+
+
+def megabytes(*arguments):
+    """The peak of the largest process, be it the parent or a worker."""
+    return float(subprocess.run([sys.executable, "-c", PEAK, *arguments], check=True, capture_output=True).stdout)

@@ -1,12 +1,11 @@
 """Expanding one function, with all its terms listed, and whole expressions."""
 
 import json
-import tracemalloc
 from pathlib import Path
 
 import hypexp_fast as hx
 
-from .clocks import over_importing_flint, seconds
+from .clocks import megabytes, over_importing_flint, seconds
 
 SMALL = {
     "vertex": ("2F1(1, 1+eps; 3/2; x)", 2),
@@ -46,15 +45,21 @@ def track_cost_per_term():
     return seconds(lambda: listed(GROWING, 19)) / 2**20 / (seconds(lambda: listed(GROWING, 12)) / 2**13)
 
 
-def track_bytes_per_term():
-    """What a result of 10^6 terms holds once all its words have been listed. The target is 250."""
-    hx.expand(GROWING, 1)
-    tracemalloc.start()
-    series = hx.expand(GROWING, 19)
-    count = sum(1 for k in range(20) for _ in series.terms(k).items())
-    held = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    return held / count
+HELD = """import sys, hypexp_fast as hx
+series = hx.expand(sys.argv[1], int(sys.argv[2]))
+for k in range(series.order + 1):
+    for _ in series.terms(k).items():
+        pass"""
+MILLION = {"shared words": (GROWING, 19), "distinct words": ("2F1(eps, 2*eps; 1+5*eps; x)", 21)}
+
+
+def track_bytes_per_term(case):
+    """What listing a result of 2^20 terms adds to the peak of a process. The target is 250."""
+    text, order = MILLION[case]
+    return megabytes("-c", HELD, text, str(order)) - megabytes("-c", HELD, text, "1")
+
+
+track_bytes_per_term.params = list(MILLION)
 
 
 def track_command_line(case):

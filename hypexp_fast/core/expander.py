@@ -209,8 +209,10 @@ class Expander:
     def _ratios(self, node: Node, order: int) -> Series:
         depth = order - self.valuation(node)
         parts = [arithmetic.constant(ONE, depth)]
-        for ratio in node.args:
+        for n, ratio in enumerate(node.args):
             parts.append(arithmetic.multiply(parts[-1], self.series(ratio, self.valuation(ratio) + depth), self.limits))
+            size = sum([len(c.num) for part in parts[-1].orders.values() for c in part.values()]) * (len(node.args) - n)
+            self.limits.check("terms", size * (1 + len(node.args) // 50), "the predicted size of a terminating series")
         return arithmetic.add(parts)
 
 

@@ -91,7 +91,7 @@ def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Li
     if stops:
         if min(stops) <= limits.shifts:
             sizes.check_argument(x, min(stops), limits)
-        return _finite_sum(upper, lower, plain, min(stops), limits)
+        return _finite_sum(upper, lower, plain, min(stops), regulator, limits)
     for value in list(lower):
         if value in upper:
             upper.remove(value)
@@ -111,8 +111,8 @@ def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Li
         )
     if regulator in plain.symbols:
         raise UnsupportedError(
-            f"the argument of {node} depends on {regulator}; expand at a symbol, then use series. "
-            "If it only marks the side of the cut, remove it and use side= or --side"
+            f"the argument of {node} depends on the regulator {regulator}; expand at a symbol, then use series. "
+            "If it only marks the side of the cut, use side= or --side; if it is no regulator, name that with eps="
         )
     if x == 1 and len(upper) == len(lower) + 1:
         _check_convergence(node, total(lower) - total(upper), regulator)
@@ -140,10 +140,13 @@ def _regularized(
     return tree.mul(*[pochhammer(a, tree.number(skipped), limits) for a in above], unsided(z)[0] ** skipped, rest)
 
 
-def _finite_sum(upper: list[Coefficient], lower: list[Coefficient], z: Node, last: int, limits: Limits) -> Node:
+def _finite_sum(
+    upper: list[Coefficient], lower: list[Coefficient], z: Node, last: int, regulator: str, limits: Limits
+) -> Node:
     """A node with the head "ratios" is 1 + r1 + r1 r2 + ..., for its children r."""
     limits.check("shifts", last, "the length of a terminating series")
-    symbols = len(frozenset().union(*[value.symbols for value in upper + lower]))
+    finite = [part for value in upper + lower for _, part in value.monomials() if regulator not in part.symbols]
+    symbols = len(frozenset().union(*[part.symbols for part in finite]))  # the order bounds the powers of a slope
     degree = last * max(len(upper), len(lower))
     size = last * (degree + symbols) ** symbols // factorial(symbols) if symbols > 1 else 0
     limits.check("terms", size / 10, "the predicted size of a terminating series")

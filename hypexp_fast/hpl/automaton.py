@@ -27,8 +27,10 @@ Number = int | Fraction
 Factors = tuple[int, ...]  # sorted places in `Automaton.factors`
 State = tuple[int, Number, Factors]  # direction, and the two parts of the scalar
 Table = Mapping[int, Mapping[int, Coefficient]]  # weight -> direction -> coefficient
+Halves = list[tuple[Word, list[Word]]]
 
-_CHUNK = 4096
+_CHUNK, _KEPT = 4096, 1 << 18  # words
+_SHARING = 16  # words to a state, from which on it pays to hold them as halves
 
 
 class Automaton:
@@ -44,6 +46,9 @@ class Automaton:
         self._states: dict[int, list[State]] = {0: [(0, 1, ())]}
         self._edges: dict[int, list[list[tuple[Word, int]]]] = {}
         self._words: dict[int, list[list[Word]]] = {0: [[()]]}
+        self._halves: dict[int, list[Halves]] = {}
+        self._long_words: dict[tuple[int, int], list[Word]] = {}
+        self._room = _KEPT
         self._scalars: dict[tuple[Ring, Factors], fmpq_mpoly] = {}
 
     @property
@@ -108,15 +113,39 @@ class Automaton:
             self._states[n] = list(found)
         return self._states[weight]
 
-    def words(self, weight: int) -> Sequence[list[Word]]:
-        """The words of each state. They are kept, so that all sums of this automaton share them."""
+    def words(self, weight: int, wanted: Iterable[int]) -> list[Iterable[Word]]:
+        """The words of some states. The first `_KEPT` are kept, so that all sums of this automaton share them."""
         for n in range(len(self._words), weight + 1):
+            if sum(self.counts(n).values()) > max(_CHUNK, _SHARING * len(self.states(n))):
+                return [self._joined(weight, state) for state in wanted]
             level: list[list[Word]] = [[] for _ in self.states(n)]
             for shorter, edges in zip(self._words[n - 1], self._edges[n - 1]):
                 for letter, target in edges:
                     level[target] += map(letter.__add__, shorter)
             self._words[n] = level
-        return self._words[weight]
+        return list(map(self._words[weight].__getitem__, wanted))
+
+    def _split_words(self, weight: int) -> Sequence[Halves]:
+        """Long words as (first letters, all that may follow them), because most states never meet a coefficient."""
+        if weight < len(self._words):
+            return [[((), words)] for words in self._words[weight]]
+        if weight not in self._halves:
+            level: list[Halves] = [[] for _ in self.states(weight)]
+            for halves, edges in zip(self._split_words(weight - 1), self._edges[weight - 1]):
+                for letter, target in edges:
+                    level[target] += [(letter + front, ends) for front, ends in halves]
+            self._halves[weight] = level
+        return self._halves[weight]
+
+    def _joined(self, weight: int, state: int) -> Iterable[Word]:
+        if (known := self._long_words.get((weight, state))) is not None:
+            return known
+        words = chain.from_iterable(map(front.__add__, ends) for front, ends in self._split_words(weight)[state])
+        if self._room <= 0:
+            return words
+        known = self._long_words[weight, state] = list(words)
+        self._room -= len(known)
+        return known
 
     def stream(self, weight: int) -> Iterator[list[tuple[Word, int]]]:
         """Chunks of (word, its state) in canonical order. Nothing is kept."""
@@ -196,10 +225,13 @@ class Generated(Mapping[Word, Coefficient]):
                 )
             yield c or None
 
-    def groups(self) -> list[tuple[Coefficient, list[Word]]]:
-        """(coefficient, the words that share it)."""
-        pairs = chain(*[zip(row, self.automaton.words(weight)) for weight, row in self.by_state.items()])
-        return [(c, words) for c, words in pairs if c is not None]
+    def groups(self) -> list[tuple[Coefficient, Iterable[Word]]]:
+        """(coefficient, the words that share it, to be read once)."""
+        groups: list[tuple[Coefficient, Iterable[Word]]] = []
+        for weight, row in self.by_state.items():
+            used = {state: c for state, c in enumerate(row) if c is not None}
+            groups += zip(used.values(), self.automaton.words(weight, used))
+        return groups
 
     def stream(self) -> Iterator[tuple[Word, Coefficient]]:
         """The items in canonical order, without keeping any word."""

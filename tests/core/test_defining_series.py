@@ -137,3 +137,20 @@ def test_text_does_not_depend_on_the_order_of_parameters(seed):
     rng.shuffle(upper), rng.shuffle(lower)
     second = hx.expand(text(upper, lower), 1)
     assert str(first) == str(second) and list(first.terms(1).items()) == list(second.terms(1).items())
+
+
+def test_the_order_bounds_a_terminating_series_with_symbolic_slopes():
+    text = "4F3(-8, 1+a*eps, 1+b*eps, 1+g*eps; 2+c*eps, 2+d*eps, 2+f*eps; x)"
+    at = dict(zip("abcdfgx", range(2, 9)))
+    assert abs(hx.expand(text, 1).evaluate(at)[1] - hx.expand_numeric(text, 1, at)[1]) < 1e-10
+    with pytest.raises(hx.LimitError, match="terminating"):
+        hx.expand(text.replace("-8", "-400"), 12)
+
+
+def test_long_words_are_listed_as_they_are_streamed(monkeypatch):
+    """Past some weight words are held as halves, and past some number they are no longer kept."""
+    monkeypatch.setattr("hypexp_fast.hpl.automaton._KEPT", 3000)
+    series = hx.expand("2F1(eps, 2*eps; 1+5*eps; x)", 16)
+    for k in 14, 16, 16:
+        words = series._series[k].words
+        assert dict(words.items()) == dict(words.stream()) and len(list(series.terms(k))) == 2 ** (k - 2)
