@@ -94,7 +94,7 @@ def _fixed_sources(node: Node, rules: Mapping[Node, Node], regulator: str, limit
 
 def read_order(order: object, limits: Limits) -> int:
     count = options.read_count(order, "order")
-    limits.check("order", abs(count), "the order")
+    limits.check("order", abs(count), "the order" if count >= 0 else "the order of the pole asked for")
     return count
 
 

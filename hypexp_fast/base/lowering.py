@@ -58,6 +58,8 @@ def lower(node: Node, regulator: str | None = None, limits: Limits = DEFAULT_LIM
             raise UnsupportedError(f"{node} is not analytic in {regulator}; write it with the sign that you mean")
         if head == "pow":
             return _power(*args)
+        if head == "polygamma":
+            limits.check("shifts", args[0].integer or 0, "the order of polygamma")
         if head == "pochhammer":
             return pochhammer(args[0], args[1], limits)
         if head == "binomial":

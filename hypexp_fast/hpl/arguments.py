@@ -32,8 +32,10 @@ class Argument:
             self.tree, self._t, self.roots = x.factored_tree, x, None
         else:
             self.tree = alphabet.variable(x.factored_tree, roots[0].factored_tree, roots[1].factored_tree)
-            if self.tree.head == "mul" and roots[1].tree.head == "mul":
-                self.tree = tree.mul(*[tree.power(base, n) for base, n in _exponents(self.tree).items() if n])
+            if self.tree.head == "mul" and (roots[1].tree.head == "mul" or self.tree.args.count(tree.IMAGINARY) > 1):
+                factors = _exponents(self.tree)
+                turns, factors[tree.IMAGINARY] = divmod(factors.get(tree.IMAGINARY, 0), 2)
+                self.tree = tree.mul(1 - turns % 2 * 2, *[tree.power(base, n) for base, n in factors.items() if n])
             cancels = not x.symbols or set(roots[1].atoms) <= set(roots[0].atoms)
             if cancels and self.t.tree.size <= self.tree.size:
                 self.tree = self.t.tree

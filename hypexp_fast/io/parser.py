@@ -266,6 +266,8 @@ class _Parser(Grammar):
             elif kind not in (NAME, NUMBER, SUPERSCRIPT, *'+-*/^,)]}!"'):
                 raise self.error(f"{self.tokens.raw[i]!r} cannot be part of an index; remove it", i)
         name = opaque_name(self.tokens, at, self.i)
+        if re.fullmatch(r"D\[.*\[.*\].*, ([^\W\d]\w*|\{.*\})\]", name):
+            raise self.error("D is not carried out in text; use the method diff", at, UnsupportedError)
         self.opaque.setdefault(name, at)
         return symbol(name)
 

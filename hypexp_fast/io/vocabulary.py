@@ -38,7 +38,8 @@ _COMMANDS = frozenset(
 )
 WRAPPERS = _COMMANDS | frozenset(
     "Evaluate Hold HoldForm InputForm FullForm TraditionalForm StandardForm Rationalize series_to_poly "
-    "UnevaluatedExpr mpf".split()
+    "UnevaluatedExpr mpf HPLProductExpand HPLLogExtract HPLConvertToKnownFunctions HPLConvertToSimplerArguments "
+    "HPLReduceToMinimalSet HPLpm21m1 HPL1m12pm".split()
 )
 # Names of functions that are also everyday symbols.
 ALSO_SYMBOLS = frozenset("gamma beta zeta psi delta ζ ψ δ B F S Li li rf ff".split())
@@ -368,6 +369,8 @@ _SPELLINGS: dict[str, Builder] = {
     "Derivative Integrate Integral Sum Product Limit Piecewise ConditionalExpression If": _refuse(
         "cannot be expanded; work it out first, or give it a symbol's name", UnsupportedError
     ),
+    "HypExpU HypExpInt": _refuse("is a call of its own here; use hypexp_u or hypexp_int", UnsupportedError),
+    "HPLInt HPLAnalyticContinuation": _refuse("is a method here; use integrate or in_terms_of", UnsupportedError),
     "DirectedInfinity": _refuse("is not a finite number; remove it", UndefinedError),
     " ".join(WRAPPERS): lambda c: c.plain(c.args[:1])[0] if c.args and c.name in _COMMANDS else c.take(1)[0],
     "Integer": _integer,

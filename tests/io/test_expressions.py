@@ -47,3 +47,8 @@ def test_the_callers_symbols_come_back():
     m, delta = sympy.Symbol("m", positive=True), sympy.Symbol(r"\delta", real=True)
     total = hx.expand(m**delta * hx.pfq([delta, 1], [2], m), 1, eps=delta).to_sympy()
     assert total.free_symbols == {m, delta}
+
+
+def test_polygamma_at_a_complex_number_is_finite():
+    series = hx.expand("psi(1+I) + polygamma(1, I/2)", 0)
+    assert hx.expand(series.to_symengine(), 0) == series

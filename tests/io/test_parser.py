@@ -167,6 +167,8 @@ def test_an_infinitesimal_is_never_dropped(pasted):
         ("O[1]", ParseError),
         pytest.param("x+" * 10**7 + "x", LimitError, id="long"),
         ("f[eps]", UnsupportedError),
+        ("D[HPL[{1}, x], x]", UnsupportedError),
+        ("HypExpU[1, 1, 0]", UnsupportedError),
         ("Gamma[eps, x]", UnsupportedError),
         ("f[d] /. d -> 4 - 2 eps", UnsupportedError),
         ("Series[x, {x, 1, 2}]", UnsupportedError),
