@@ -7,7 +7,7 @@ once for each state, and the words that share a state cost one tuple each.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import chain, repeat
@@ -27,6 +27,7 @@ Number = int | Fraction
 Factors = tuple[int, ...]  # sorted places in `Automaton.factors`
 State = tuple[int, Number, Factors]  # direction, and the two parts of the scalar
 Table = Mapping[int, Mapping[int, Coefficient]]  # weight -> direction -> coefficient
+Edges = list[tuple[Word, int]]  # a letter, and the state that it leads to
 Halves = list[tuple[Word, list[Word]]]
 
 _CHUNK, _KEPT = 4096, 1 << 18  # words
@@ -44,11 +45,11 @@ class Automaton:
         self._moves: dict[int, list[tuple[Word, int, Number, Factors]]] = {}
         self._counts: dict[int, dict[int, int]] = {0: {0: 1}}
         self._states: dict[int, list[State]] = {0: [(0, 1, ())]}
-        self._edges: dict[int, list[list[tuple[Word, int]]]] = {}
+        self._edges: dict[int, list[Edges]] = {}
         self._words: dict[int, list[list[Word]]] = {0: [[()]]}
-        self._halves: dict[int, list[Halves]] = {}
         self._long_words: dict[tuple[int, int], list[Word]] = {}
         self._room = _KEPT
+        self._useful: dict[int, set[int]] = {}
         self._scalars: dict[tuple[Ring, Factors], fmpq_mpoly] = {}
 
     @property
@@ -99,25 +100,45 @@ class Automaton:
             self._counts[n] = counts
         return self._counts[weight]
 
+    def narrow(self, tables: Sequence[Table]) -> None:
+        """Promise that no sum has a coefficient where none of these has one, so that fewer states are made."""
+        useful: set[int] = set()
+        for weight in range(max([max(table, default=0) for table in tables], default=0), 0, -1):
+            useful = {d for d in self.counts(weight) if useful and any(move[1] in useful for move in self.moves(d))}
+            self._useful[weight] = useful = useful.union(*[table.get(weight, ()) for table in tables])
+
     def states(self, weight: int) -> Sequence[State]:
         for n in range(len(self._states), weight + 1):
             found: dict[State, int] = {}
-            place = found.setdefault
+            place, useful = found.setdefault, self._useful.get(n) or self.counts(n)
             self._edges[n - 1] = [
                 [
                     (letter, place((to, number * m, tuple(sorted(held + new)) if new else held), len(found)))
                     for letter, to, m, new in self.moves(direction)
+                    if to in useful
                 ]
                 for direction, number, held in self._states[n - 1]
             ]
             self._states[n] = list(found)
         return self._states[weight]
 
-    def words(self, weight: int, wanted: Iterable[int]) -> list[Iterable[Word]]:
+    def _paths(self, weight: int, wanted: Iterable[int], start: int = 0) -> list[dict[int, Edges]]:
+        """For each weight from `start` on, the edges that lead to a wanted state. Most words meet no coefficient."""
+        self.states(weight)
+        paths, live = [], set(wanted)
+        for n in reversed(range(start, weight)):
+            edges = ([edge for edge in out if edge[1] in live] for out in self._edges[n])
+            paths.append({state: out for state, out in enumerate(edges) if out})
+            live = set(paths[-1])
+        return paths[::-1]
+
+    def words(self, weight: int, wanted: Collection[int]) -> list[Iterable[Word]]:
         """The words of some states. The first `_KEPT` are kept, so that all sums of this automaton share them."""
         for n in range(len(self._words), weight + 1):
             if sum(self.counts(n).values()) > max(_CHUNK, _SHARING * len(self.states(n))):
-                return [self._joined(weight, state) for state in wanted]
+                missing = [state for state in wanted if (weight, state) not in self._long_words]
+                halves = self._halves(n - 1, weight, missing) if missing else {}
+                return [self._long_words.get((weight, s)) or self._joined(weight, s, halves[s]) for s in wanted]
             level: list[list[Word]] = [[] for _ in self.states(n)]
             for shorter, edges in zip(self._words[n - 1], self._edges[n - 1]):
                 for letter, target in edges:
@@ -125,38 +146,34 @@ class Automaton:
             self._words[n] = level
         return list(map(self._words[weight].__getitem__, wanted))
 
-    def _split_words(self, weight: int) -> Sequence[Halves]:
-        """Long words as (first letters, all that may follow them), because most states never meet a coefficient."""
-        if weight < len(self._words):
-            return [[((), words)] for words in self._words[weight]]
-        if weight not in self._halves:
-            level: list[Halves] = [[] for _ in self.states(weight)]
-            for halves, edges in zip(self._split_words(weight - 1), self._edges[weight - 1]):
+    def _halves(self, start: int, weight: int, wanted: Iterable[int]) -> dict[int, Halves]:
+        """Long words as (first letters, all the words of weight `start` that may follow them)."""
+        level: dict[int, Halves] = {state: [((), words)] for state, words in enumerate(self._words[start])}
+        for paths in self._paths(weight, wanted, start):
+            shorter, level = level, {}
+            for state, edges in paths.items():
                 for letter, target in edges:
-                    level[target] += [(letter + front, ends) for front, ends in halves]
-            self._halves[weight] = level
-        return self._halves[weight]
+                    level.setdefault(target, []).extend([(letter + front, ends) for front, ends in shorter[state]])
+        return level
 
-    def _joined(self, weight: int, state: int) -> Iterable[Word]:
-        if (known := self._long_words.get((weight, state))) is not None:
-            return known
-        words = chain.from_iterable(map(front.__add__, ends) for front, ends in self._split_words(weight)[state])
+    def _joined(self, weight: int, state: int, halves: Halves) -> Iterable[Word]:
+        words = chain.from_iterable(map(front.__add__, ends) for front, ends in halves)
         if self._room <= 0:
             return words
         known = self._long_words[weight, state] = list(words)
         self._room -= len(known)
         return known
 
-    def stream(self, weight: int) -> Iterator[list[tuple[Word, int]]]:
+    def stream(self, weight: int, wanted: Collection[int]) -> Iterator[list[tuple[Word, int]]]:
         """Chunks of (word, its state) in canonical order. Nothing is kept."""
-        self.states(weight)
-        stack: list[list[tuple[Word, int]]] = [[((), 0)]]
+        paths = self._paths(weight, wanted)
+        stack: list[list[tuple[Word, int]]] = [[((), 0)]] if wanted else []
         while stack:
             chunk = stack.pop()
             if (reached := len(chunk[0][0])) == weight:
                 yield chunk
                 continue
-            edges = self._edges[reached]
+            edges = paths[reached]
             longer = [(letter + word, target) for word, state in chunk for letter, target in edges[state]]
             stack += [longer[n : n + _CHUNK] for n in reversed(range(0, len(longer), _CHUNK))]
 
@@ -193,27 +210,28 @@ class Generated(Mapping[Word, Coefficient]):
         self.automaton, self.table = automaton, table
 
     @cached_property
-    def by_state(self) -> Mapping[int, Sequence[Coefficient | None]]:
-        """For each weight, the coefficient of each state."""
+    def by_state(self) -> Mapping[int, Mapping[int, Coefficient]]:
+        """For each weight, the coefficient of each state that has one."""
         automaton = self.automaton
         if not automaton.ring.atoms:
             return {
-                weight: [
-                    None if (c := row.get(d)) is None else c if n == 1 else Coefficient(c.ring, c.num * n, c.den)  # type: ignore[operator]
-                    for d, n, _ in automaton.states(weight)
-                ]
+                weight: {
+                    state: c if n == 1 else Coefficient(c.ring, c.num * n, c.den)  # type: ignore[operator]
+                    for state, (d, n, _) in enumerate(automaton.states(weight))
+                    if (c := row.get(d)) is not None
+                }
                 for weight, row in self.table.items()
             }
-        return {weight: list(self._scaled(row, automaton.states(weight))) for weight, row in self.table.items()}
+        return {weight: dict(self._scaled(row, automaton.states(weight))) for weight, row in self.table.items()}
 
-    def _scaled(self, row: Mapping[int, Coefficient], states: Iterable[State]) -> Iterator[Coefficient | None]:
+    def _scaled(self, row: Mapping[int, Coefficient], states: Iterable[State]) -> Iterator[tuple[int, Coefficient]]:
         slopes = self.automaton.ring
         row = {d: c.into(union(c.ring, slopes)) for d, c in row.items()}
         # A product is in normal form as it stands, unless a slope is a radical or stands in the denominator.
         plain = {
             d for d, c in row.items() if not slopes.relations and slopes.position.keys().isdisjoint(c.denominator.atoms)
         }
-        for direction, number, factors in states:
+        for state, (direction, number, factors) in enumerate(states):
             if (c := row.get(direction)) is not None:
                 scalar = self.automaton.scalar(factors, c.ring) if factors else c.ring.one
                 if number != 1:
@@ -223,21 +241,21 @@ class Generated(Mapping[Word, Coefficient]):
                     if direction in plain
                     else c * Coefficient(c.ring, scalar)
                 )
-            yield c or None
+            if c:
+                yield state, c
 
     def groups(self) -> list[tuple[Coefficient, Iterable[Word]]]:
         """(coefficient, the words that share it, to be read once)."""
         groups: list[tuple[Coefficient, Iterable[Word]]] = []
-        for weight, row in self.by_state.items():
-            used = {state: c for state, c in enumerate(row) if c is not None}
+        for weight, used in self.by_state.items():
             groups += zip(used.values(), self.automaton.words(weight, used))
         return groups
 
     def stream(self) -> Iterator[tuple[Word, Coefficient]]:
         """The items in canonical order, without keeping any word."""
         for weight, row in sorted(self.by_state.items()):
-            for chunk in self.automaton.stream(weight):
-                yield from [(word, c) for word, state in chunk if (c := row[state]) is not None]
+            for chunk in self.automaton.stream(weight, row):
+                yield from [(word, row[state]) for word, state in chunk]
 
     def items(self) -> ItemsView[Word, Coefficient]:
         return _Items(self)
@@ -248,9 +266,7 @@ class Generated(Mapping[Word, Coefficient]):
     def __getitem__(self, word: Word) -> Coefficient:
         if not word:
             return self.table[0][0]
-        if (c := self.by_state[len(word)][self.automaton.state_of(word)]) is None:
-            raise KeyError(word)
-        return c
+        return self.by_state[len(word)][self.automaton.state_of(word)]
 
     @cached_property
     def _size(self) -> int:

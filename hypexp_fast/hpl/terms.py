@@ -52,8 +52,8 @@ class Listing(Terms):
     @cached_property
     def shared(self) -> list[Coefficient]:
         """The distinct coefficient objects."""
-        rows = self.words.by_state.values() if isinstance(self.words, Generated) else [self.words.values()]
-        return list({id(c): c for row in rows for c in row if c is not None}.values())
+        rows = self.words.by_state.values() if isinstance(self.words, Generated) else [self.words]
+        return list({id(c): c for row in rows for c in row.values()}.values())
 
     def __len__(self) -> int:
         return len(self.words)

@@ -163,7 +163,7 @@ class _Layout:
             self.printer.show(atom)
 
     def notes(self) -> list[str]:
-        reason = f"because {self.dialect.name} cannot read that name as a symbol"
+        reason = f"because {self.dialect.name} cannot read that name, or tell it from another"
         return [f"{_in_comment(old)} is written {new}, {reason}" for old, new in self.printer.names.renamed.items()]
 
     def chunks(self, remainder: bool) -> Iterator[str]:

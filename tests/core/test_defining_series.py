@@ -154,3 +154,11 @@ def test_long_words_are_listed_as_they_are_streamed(monkeypatch):
     for k in 14, 16, 16:
         words = series._series[k].words
         assert dict(words.items()) == dict(words.stream()) and len(list(series.terms(k))) == 2 ** (k - 2)
+
+
+def test_few_terms_among_very_many_words():
+    """Of the 2^30 words of this weight, a handful meets a coefficient."""
+    text = f"hyper([{'1+eps, ' * 29}eps], [{'2-eps, ' * 28}2], x)"
+    series = hx.expand(text, 2)
+    assert len(list(series.terms(2))) < 100
+    assert abs(hx.expand(str(series), 2).evaluate({"x": -1})[2] - hx.expand_numeric(text, 2, {"x": -1})[2]) < 1e-20

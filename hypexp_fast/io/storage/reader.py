@@ -15,7 +15,7 @@ from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.core.series import Series
 from hypexp_fast.hpl.alphabets import BY_NAME
 from hypexp_fast.hpl.arguments import Argument
-from hypexp_fast.hpl.automaton import Automaton, Generated, Vector
+from hypexp_fast.hpl.automaton import Automaton, Generated, Table, Vector
 from hypexp_fast.hpl.display import FORMS
 from hypexp_fast.hpl.terms import Key, Listing, Terms
 from hypexp_fast.hpl.words import LETTERS, Word
@@ -54,6 +54,7 @@ class _Reader:
         self.work = -float(_WORK_A_BYTE * length)
         self.words: dict[str, Word] = {}
         self.counted: dict[Automaton, int] = {}
+        self.tables: dict[Automaton, list[Table]] = {}
 
     def spend(self, terms: float) -> None:
         if self.limits is not None:
@@ -69,6 +70,8 @@ class _Reader:
         for entry in items(body["powers"]):
             last = power = whole(typed(entry, dict)["power"], last + 1, series.order)
             series.orders[power] = self.listed(entry["terms"]) if "terms" in entry else self.generated(entry)
+        for automaton, tables in self.tables.items():
+            automaton.narrow(tables)
         sides = Sides(
             whole(body["side"], -1, 1),
             tuple([(typed(name, str), read_sign(sign)) for name, sign in map(items, items(body["moving"]))]),
@@ -172,6 +175,7 @@ class _Reader:
             require(direction not in table.setdefault(weight, {}), "a family is listed twice")
             table[weight][direction] = c
         require(table, "a power has no terms")
+        self.tables.setdefault(automaton, []).append(table)
         return Listing(pick(self.arguments, entry["argument"]), Generated(automaton, table))
 
 
