@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedErro
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
+from hypexp_fast.core.series import Series
 from hypexp_fast.numeric.point import Sides, Values
 from hypexp_fast.numeric.values import is_nonzero
 
@@ -26,7 +27,8 @@ class Context(NamedTuple):
     limits: Limits
     # the caller's own SymPy or SymEngine symbols, by name
     originals: Mapping[str, object]
-    # the symbolic arguments of the pFq that do not terminate: eps -> 0 and x -> 1 do not commute
+    # the symbolic arguments of the pFq that do not terminate: eps -> 0 and x -> 1 do not commute. A symbolic bound
+    # is watched in the same way, so that it does not reach a distribution that the integral has left out.
     watched: frozenset[Node] = frozenset()
     # the form of `rewrite`
     form: str | None = None
@@ -64,8 +66,9 @@ class Context(NamedTuple):
                     raise UndefinedError(f"the argument {argument} of a pFq is singular here; take a limit") from None
                 if not gap or not (gap.symbols or gap.rational is not None or is_nonzero(gap.tree)):
                     raise MovedToOne(
-                        f"this moves the argument {argument} of a pFq to 1, and the limits {self.regulator} -> 0 and "
-                        "argument -> 1 do not commute; put the value in first, with expand(subs=...) or --set"
+                        f"this moves the argument {argument} of a pFq to 1, or a bound onto a distribution, and that "
+                        f"limit and {self.regulator} -> 0 do not commute; put the value in first, with "
+                        "expand(subs=...) or --set, or as the bound"
                     )
                 argument = new
             if argument.symbols:
@@ -84,12 +87,15 @@ class Context(NamedTuple):
         sources = frozenset(source for source in sides.sources if name not in source.value.symbols)
         return self._replace(sides=replace(sides, sources=sources), watched=self._watched_at(name, point))
 
-    def integrated(self, name: str, a: Coefficient, b: Coefficient, others: Collection[str]) -> Context:
-        """After a definite integral of a function of `name` and `others`."""
+    def integrated(self, name: str, a: Coefficient, b: Coefficient | None, integrand: Series) -> Context:
+        """After a definite integral; b is None for infinity."""
+        from hypexp_fast.core.distributions import distributions_of, singular_ends
         from hypexp_fast.core.sources import sides_along
 
-        sides = sides_along(self.sides, name, a, b, frozenset(others), self.limits)
-        return self._replace(sides=sides, watched=self._watched_at(name, a) | self._watched_at(name, b))
+        sides = sides_along(self.sides, name, a, b, frozenset(integrand.symbols), self.limits)
+        ends = singular_ends(distributions_of(integrand, name)).get(name, ())
+        bounds = {(c if end else 1 - c).tree for end in ends for c in (a, b) if c is not None and c.symbols}
+        return self._replace(sides=sides, watched=self._watched_at(name, a) | self._watched_at(name, b) | bounds)
 
     def _watched_at(self, name: str, point: Coefficient | None) -> frozenset[Node]:
         from hypexp_fast.core.sources import symbolic_value

@@ -15,7 +15,7 @@ from hypexp_fast.api.context import Context
 from hypexp_fast.api.views import Argument, Coefficient, DenseKey, TermsView
 from hypexp_fast.base import coefficient as exact_values
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedError
+from hypexp_fast.base.errors import HypExpError, UndefinedError
 from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.powers import known_sign
 from hypexp_fast.base.tree import Node
@@ -300,13 +300,6 @@ class Expansion:
             raise HypExpError(f"{name} is declared positive, so it cannot go to {value}; leave it out of positive=")
         return value
 
-    def _bound(self, name: str, bound: object, context: Context) -> exact_values.Coefficient:
-        if (value := self._point(name, bound, context)) is None:
-            raise UnsupportedError(
-                f"cannot integrate to {bound}: a bound must be finite; integrate to a new symbol y, then limit(y, 'oo')"
-            )
-        return value
-
     def in_terms_of(self, s: Any, *, side: options.Side = None) -> Expansion:
         """With every word at the argument s, for 0 < s < 1."""
         from hypexp_fast.core.in_terms_of import in_terms_of
@@ -325,15 +318,22 @@ class Expansion:
         return Expansion(diff(self._series, name, context.sides, context.limits), context)
 
     def integrate(self, x: Any, a: Any = None, b: Any = None) -> Expansion:
-        """A primitive, or the integral from a to b."""
+        """A primitive, or the integral from a to b, one of which may be "oo"."""
         from hypexp_fast.core.calculus import integrate
 
         name, context = self._variable(x)
         if (a is None) != (b is None):
             raise HypExpError("an integral needs both bounds or none; write integrate(x, 0, 1)")
-        bounds = None if a is None else (self._bound(name, a, context), self._bound(name, b, context))
-        after = context.integrated(name, *bounds, self._series.symbols) if bounds else context
-        return Expansion(integrate(self._series, name, bounds, context.sides, context.limits), after)
+        bounds, after = None, context
+        if a is not None:
+            start, end = self._point(name, a, context), self._point(name, b, context)
+            if start is None:
+                if end is None:
+                    raise HypExpError(f"both bounds are {a}; give a finite one, as in integrate(x, 0, 'oo')")
+                return -self.integrate(x, b, a)
+            bounds, after = (start, end), context.integrated(name, start, end, self._series)
+        found, ties = integrate(self._series, name, bounds, context.sides, context.limits)
+        return Expansion(found, after._replace(sides=after.sides.including(ties)))
 
     def j_plus(self, x: Any, j: Any, n: int = 1) -> Expansion:
         """The operator J+(j, n) of HypExp 2, where J+(j, 1) f = x^-j * the integral of t^(j-1) f(t) from 0 to x."""
@@ -341,7 +341,8 @@ class Expansion:
 
         name, context = self._variable(x)
         index, count = self._value(j, context), options.read_count(n, "n")
-        return Expansion(j_plus(self._series, name, index, count, context.sides, context.limits), context)
+        found, ties = j_plus(self._series, name, index, count, context.sides, context.limits)
+        return Expansion(found, context._replace(sides=context.sides.including(ties)))
 
     def j_minus(self, x: Any, j: Any, n: int = 1) -> Expansion:
         """The operator J-(j, n) of HypExp 2, where J-(j, 1) f = x^(1-j) d/dx (x^j f)."""

@@ -45,7 +45,8 @@ def combine(operation: Callable[[Node, Node], Node], held: Held, other: Held | N
     series, context = held
     leaves = {leaf(context.regulator, 0): series}
     if other is None:
-        second, context = _operand(value, held)
+        second, context = _operand(value, (series, context._replace(watched=frozenset())))
+        theirs, context = context.watched, context._replace(watched=context.watched | held[1].watched)
     else:
         names = context.regulator, other[1].regulator
         if clash := (series.symbols | other[0].symbols).intersection(names):
@@ -53,11 +54,15 @@ def combine(operation: Callable[[Node, Node], Node], held: Held, other: Held | N
                 f"{min(clash)} is the regulator of one expansion and a symbol of the other; rename it with subs"
             )
         context, second = context.joined(other[1]), leaf(context.regulator, 1)
-        leaves[second] = other[0]
+        leaves[second], theirs = other[0], other[1].watched
     node = operation(leaf(context.regulator, 0), second)
     expander = Expander(context.regulator, context.sides, context.limits, leaves=leaves)
     if node.head == "add":
         return expander.series(node, min(part.order for part in leaves.values())), context
+    if any(map(_has_distributions, leaves.values())) or any(p.head in tree.DISTRIBUTIONS for p in tree.walk(second)):
+        from hypexp_fast.core.distributions import check_product
+
+        check_product(node, leaves, [(leaf(context.regulator, 0), held[1].watched), (second, theirs)])
     if node.head == "pow" and expander.whole_exponent(node) is None:
         node, context = _general_power(node, expander, context)
         return expander.series(node, max(part.order for part in leaves.values())), context
@@ -68,6 +73,11 @@ def combine(operation: Callable[[Node, Node], Node], held: Held, other: Held | N
     return expander.series(
         node, max(series.order, 0) if node == leaf(context.regulator, 0) ** 0 else reach + depth
     ), context
+
+
+def _has_distributions(series: Series) -> bool:
+    rings = {c.ring for part in series.orders.values() for c in terms.coefficients_of(part)}
+    return any(node.head in tree.DISTRIBUTIONS for ring in rings for node in ring.atoms)
 
 
 def _first_power(expander: Expander, node: Node) -> int:

@@ -20,7 +20,9 @@ from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.kernels import letter_slope
 from hypexp_fast.hpl.terms import Key, Terms
 from hypexp_fast.hpl.words import add_to
-from hypexp_fast.numeric.point import Sides
+from hypexp_fast.numeric.point import Sides, Source
+
+Integral = tuple[Series, set[Source]]  # with the sources that decide its sides, beside the integrand's
 
 
 def diff(series: Series, name: str, sides: Sides, limits: Limits) -> Series:
@@ -42,33 +44,37 @@ def diff(series: Series, name: str, sides: Sides, limits: Limits) -> Series:
 
 
 def integrate(
-    series: Series, name: str, bounds: tuple[Coefficient, Coefficient] | None, sides: Sides, limits: Limits
-) -> Series:
-    """A primitive, or the integral along the straight line between two bounds."""
+    series: Series, name: str, bounds: tuple[Coefficient, Coefficient | None] | None, sides: Sides, limits: Limits
+) -> Integral:
+    """A primitive, or the integral along the straight line between two bounds. The second is None for infinity."""
     integrator = Integrator(name, sides, limits)
     if bounds is None:
         _refuse_distributions(series, name, "an indefinite integral")
-        return integrator.indefinite(series)
+        return integrator.indefinite(series), integrator.ties
+    a, b = bounds
+    if b is None:
+        _refuse_distributions(series, name, "an integral to infinity")
+        return integrator.to_infinity(series, a), integrator.ties
     if distributions_of(series, name):
-        return integrate_distributions(series, integrator, *bounds)
-    return integrator.definite(series, *bounds)
+        return integrate_distributions(series, integrator, a, b), integrator.ties
+    return integrator.definite(series, a, b), integrator.ties
 
 
-def j_plus(series: Series, name: str, j: Coefficient, n: int, sides: Sides, limits: Limits) -> Series:
+def j_plus(series: Series, name: str, j: Coefficient, n: int, sides: Sides, limits: Limits) -> Integral:
     """J+(j)^n, where J+(j) f = x^-j times the integral of x^(j-1) f from 0. It divides x^i by i + j."""
     x = atom(tree.symbol(name))
     power = powers.power(x, rational(_index(j, n, limits)), limits, sides.positive)
     _refuse_distributions(series, name, "J+")
-    series = series.scale(power)
+    series, integrator = series.scale(power), Integrator(name, sides, limits)
     try:
         for _ in range(n):
-            series = integrate(series.scale(1 / x), name, (ZERO, x), sides, limits)
+            series = integrator.definite(series.scale(1 / x), ZERO, x)
     except Divergence:
         raise UndefinedError(
             f"the integral of J+({j}) diverges at the end point {name} = 0, where the function does not vanish faster "
             f"than {name}^({-j}); subtract those terms first, which series({name!r}, 0, n) gives"
         ) from None
-    return series.scale(1 / power)
+    return series.scale(1 / power), integrator.ties
 
 
 def j_minus(series: Series, name: str, j: Coefficient, n: int, sides: Sides, limits: Limits) -> Series:

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import ZERO, Coefficient, atom, rational
+from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, rational
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
-from hypexp_fast.base.exact import exact
+from hypexp_fast.base.exact import differentiate, exact
 from hypexp_fast.base.limits import Limits
+from hypexp_fast.base.powers import known_sign
 from hypexp_fast.base.rational_functions import moebius
 from hypexp_fast.base.ring import Radical
 from hypexp_fast.core.in_terms_of import in_terms_of
 from hypexp_fast.core.integrands import Chart, Function, has_cut_at_zero, has_roots
 from hypexp_fast.core.interval import Interval
-from hypexp_fast.core.local import limit
+from hypexp_fast.core.local import is_surely_nonzero, limit
 from hypexp_fast.core.series import Series, add, aligned
 from hypexp_fast.core.substitution import substitute
 from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.integration import OutsideAlphabet, primitive
 from hypexp_fast.hpl.near import Scale
 from hypexp_fast.hpl.terms import Terms
-from hypexp_fast.numeric.point import Sides
-from hypexp_fast.numeric.values import is_nonzero
+from hypexp_fast.numeric.point import Sides, Source
 
 Bounds = tuple[Coefficient, Coefficient]
 Functions = Mapping[int, Function]  # by the power of the regulator
@@ -38,11 +38,31 @@ class _BranchChange(UnsupportedError):
 
 
 class Integrator:
-    """Integrals over the symbol `name`. If it `mirrors` the caller's symbol, errors speak of that one."""
+    """Integrals over the symbol `name`. Their results need `ties` among their sources, to find their sides."""
 
-    def __init__(self, name: str, sides: Sides, limits: Limits, mirrors: str | None = None) -> None:
+    def __init__(self, name: str, sides: Sides, limits: Limits) -> None:
         self.name, self.sides, self.limits, self.x = name, sides, limits, atom(tree.symbol(name))
-        self._shown, self._way = mirrors or name, -1 if mirrors else 1
+        self.ties: set[Source] = set()
+        # Errors speak of the caller's symbol, and of its value at a point, which is None for infinity.
+        self._shown = name
+        self._place: Callable[[Coefficient], Coefficient | None] = lambda point: point
+
+    def _changed(self, series: Series, change: Callable[[Coefficient], Coefficient]) -> tuple[Integrator, Series]:
+        """The integrator and the integrand in a variable u with x = change(u). The change is its own inverse."""
+        name = f"({change(self.x)})"
+        x = change(atom(tree.symbol(name)))
+        values = {self.name: x.factored_tree}
+        other = Integrator(name, self.sides.substituted(values), self.limits)
+        other.ties, other._shown = self.ties, self._shown
+        other._place = lambda u: self._place(change(u)) if u or x.den is None else None
+        return other, substitute(series, values, self.sides, self.limits).scale(differentiate(x, name))
+
+    def _sign(self, c: Coefficient) -> int | None:
+        return known_sign(c, self.sides.positive)
+
+    def separates(self, point: int, a: Coefficient, b: Coefficient) -> bool:
+        """Whether a point is known to lie between a and b."""
+        return b != point and self._sign((a - point) / (b - point)) == -1
 
     def at(self, series: Series, point: Coefficient) -> Series:
         if point == self.x or self.name not in series.symbols:
@@ -55,15 +75,15 @@ class Integrator:
     def definite(self, series: Series, a: Coefficient, b: Coefficient) -> Series:
         if a == b:
             return Series({}, series.order)
-        if a and b and (ratio := (a / b).rational) is not None and ratio < 0:
-            return self._through_zero(series, a, b)
+        if self.separates(0, a, b):
+            return self._through(series, a, ZERO, b)
         self._check_sides(a, b)
         try:
             return self._in_a_variable(series, (a, b))
         except _BranchChange as error:
             if a and b:
                 with suppress(Divergence, UnsupportedError):
-                    return self._through_zero(series, a, b)
+                    return self._through(series, a, ZERO, b)
             raise UnsupportedError(*error.args) from None
         except OutsideAlphabet as error:
             if not all(end.rational is not None and abs(end.rational) <= 1 for end in (a, b)):
@@ -73,8 +93,23 @@ class Integrator:
             except UnsupportedError:
                 raise error from None
 
-    def _through_zero(self, series: Series, a: Coefficient, b: Coefficient) -> Series:
-        return add([self.definite(series, a, ZERO), self.definite(series, ZERO, b)])
+    def _through(self, series: Series, a: Coefficient, point: Coefficient, b: Coefficient) -> Series:
+        return add([self.definite(series, a, point), self.definite(series, point, b)])
+
+    def to_infinity(self, series: Series, a: Coefficient) -> Series:
+        """Along the positive axis. Beyond the one point p at which it may be singular, the variable is p/x."""
+        scales = [self.x / v for v in self._candidates(series) if self.name not in (self.x / v).symbols]
+        p = next((c * sign for c in scales if c * c != 1 and (sign := self._sign(c))), ONE)
+        far, inverted = self._changed(series, lambda u: p / u)
+        if (sign := self._sign(a - p)) != 1:
+            try:
+                near = self.definite(series, a, p)
+            except Divergence:  # a symbolic bound must then lie beyond p
+                if sign is not None or not a.symbols:
+                    raise
+            else:
+                return add([near, far.definite(inverted, ONE, ZERO)])
+        return far.definite(inverted, p / a, ZERO)
 
     def _check_sides(self, a: Coefficient, b: Coefficient) -> None:
         """Between numbers, what lies on a cut must stay on one side of it. With x + i0, x (x - 1) does not."""
@@ -96,26 +131,32 @@ class Integrator:
         """Bring all words to the argument x or -x first, with identities that hold only between the bounds."""
         if ((a + b).rational or 0) > 0:
             return self._in_a_variable(in_terms_of(series, self.name, self.sides, self.limits), (a, b))
-        other = self.name + "'"
-        mirror = {self.name: -tree.symbol(other)}
-        mirrored = Integrator(other, self.sides.substituted(mirror), self.limits, self.name)
-        return mirrored._on_unit_interval(substitute(series, mirror, self.sides, self.limits), -b, -a)
+        other, mirrored = self._changed(series, lambda u: -u)
+        return other._on_unit_interval(mirrored, -a, -b)
 
-    def _variables(self, series: Series, bounds: Bounds | None) -> Iterator[tuple[Coefficient, bool]]:
-        """(v, whether words may be moved to it) in the order of preference."""
-        coefficients = (c for part in series.orders.values() for c in terms.coefficients_of(part))
+    def _candidates(self, series: Series) -> list[Coefficient]:
+        """The variables that the words, the roots and the poles suggest. A pole at a number suggests none."""
+        coefficients = [c for part in series.orders.values() for c in terms.coefficients_of(part)]
         radicals = sorted({a for c in coefficients for a in c.atoms if isinstance(a, Radical)})
         arguments = sorted(series.arguments)
         values = [*(a.x for a in arguments if a.roots), self.x, *(a.x for a in arguments), -self.x]
         values += [v for r in radicals for u in [Coefficient(r.below, r.num, r.den)] for v in (u, 1 - u)]
-        found = [v for v in dict.fromkeys(values) if moebius(v, self.name)]
+        for below in dict.fromkeys(c.denominator for c in coefficients if c.den is not None):
+            factors = below.factors()[1] if below.symbols > {self.name} else []
+            lines = [line for p, _ in factors if p.symbols > {self.name} and (line := moebius(p, self.name))]
+            values += [-a / b * self.x for a, b, _, _ in lines if b]
+        return [v for v in dict.fromkeys(values) if moebius(v, self.name)]
+
+    def _variables(self, series: Series, bounds: Bounds | None) -> Iterator[tuple[Coefficient, bool]]:
+        """(v, whether words may be moved to it) in the order of preference."""
+        found = self._candidates(series)
         if bounds is None:
             yield from ((v, rebasing) for rebasing in (False, True) for v in found)
             return
         places = {v: ends for v in found if (ends := self._ends(v, bounds)) is not None}
         if not places:
             raise UnsupportedError(
-                f"cannot integrate from {bounds[0]} to {bounds[1]}: bounds must be symbolic, or rational numbers "
+                f"cannot integrate from {bounds[0]} to {bounds[1]}: bounds must be symbolic, 'oo', or rational numbers "
                 "from -1 to 1; integrate to a symbol and substitute it, if no singular point lies on the way"
             )
         negative = {v: _is_negative(ends) for v, ends in places.items()}
@@ -142,12 +183,15 @@ class Integrator:
         reasons = []
         for v, rebasing in self._variables(series, bounds):
             ends = self._ends(v, bounds) if bounds else None
-            fixed = any(pair and not pair[0].symbols and not pair[1].symbols for pair in (bounds, ends))
+            fixed = _are_numbers(bounds) or _are_numbers(ends)
             try:
                 chart, functions = self._primitive(series, v, bounds if fixed else None, rebasing)
-                if bounds is None:
+                if bounds is None or ends is None:
+                    self.ties |= chart.ties
                     return _written(chart, functions, series.order)
-                if not fixed and _is_negative(ends or ()) and any(map(has_cut_at_zero, functions.values())):
+                if (split := self._split(series, chart, bounds, ends)) is not None:
+                    return split
+                if not fixed and _is_negative(ends) and any(map(has_cut_at_zero, functions.values())):
                     # The bound would lie on a cut that the integrand may not have: 1/x from -1 gives log(-x).
                     with suppress(OutsideAlphabet):
                         mirrored = self._primitive(series, -v, None, False)
@@ -160,6 +204,20 @@ class Integrator:
             f"the integrand is not a sum of words in {self.name} over one alphabet: {reasons[0]}; "
             f"change the variable with subs, or bring the words to the argument {self.name} with in_terms_of"
         )
+
+    def _split(self, series: Series, chart: Chart, bounds: Bounds, ends: Bounds) -> Series | None:
+        """The integral in two parts, if the path is known to meet a singular point, or may change its branch at one."""
+        (a, b), place = bounds, chart.variable.place_of
+        for n in 0, 1, -1:
+            if self.separates(n, *ends):
+                return self._through(series, a, place(ONE * n), b)
+        if chart.breaks and not all(end.symbols for end in ends):
+            if chart.breaks not in ({"1"}, {"-1"}):
+                raise OutsideAlphabet("one of its logarithms may change its branch at several points of the path")
+            if (point := ONE * int(min(chart.breaks))) not in ends:
+                with suppress(Divergence):  # then no path may pass there
+                    return self._through(series, a, place(point), b)
+        return None
 
     def _primitive(
         self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool
@@ -181,7 +239,8 @@ class Integrator:
                     return limit(constant, self.name, rational(min(numbers)), self.sides, self.limits)[0]
             return self.at(constant, (path[0] + path[1]) / 2)[0]
 
-        return Chart(self.name, v, series.arguments, settle, rebasing, self.sides, self.limits)
+        inside = path is not None and _are_numbers(self._ends(v, path))
+        return Chart(self.name, v, series.arguments, path and settle, rebasing, inside, self.sides, self.limits)
 
     def _between(self, chart: Chart, functions: Functions, bounds: Bounds, order: int) -> Series:
         v = chart.variable.value
@@ -191,6 +250,10 @@ class Integrator:
                 f"the roots or logarithms of the integrand may change their branch at {v} = 0, between {bounds[0]} "
                 f"and {bounds[1]}; integrate from there to each bound separately"
             )
+        self.sides = self.sides.including(chart.ties)
+        for point in bounds if chart.ties else ():
+            moved = Sides(sources=frozenset(chart.ties)).substituted({self.name: point.factored_tree}).sources
+            self.ties.update(source for source in moved if source.value.symbols)
         limits, regular = [Series({}, order)], []
         for sign, point, end in zip((-1, 1), bounds, ends):
             if end == 1 and any(map(has_roots, functions.values())):
@@ -219,16 +282,16 @@ class Integrator:
             )
 
     def _finite(self, local: Mapping[Scale, Series], point: Coefficient, order: int) -> Series:
-        end = point * self._way
-        where = f"the end point {self._shown} = {end}"
+        end = self._place(point)
+        where = f"the end point {self._shown} = {'infinity' if end is None else end}"
         growing = [(k, p, part) for (p, n), series in local.items() if p or n for k, part in series.orders.items()]
         for k, p, part in sorted(growing, key=lambda term: term[:2]):
             if _is_surely_nonzero(part):
                 move = "" if end in (0, 1) else "move that point to 0 or 1 by a change of variable, and "
                 raise Divergence(
                     f"the integral diverges at {where}, like a {'power' if p else 'logarithm'}, at order {k} of the "
-                    f"regulator; if the regulator makes it finite, {move}expand with distributions={self._shown!r} "
-                    "before integrating"
+                    f"regulator; subtract that part, or, if it has a power such as {self._shown}^(-1+eps) that makes "
+                    f"it finite, {move}expand the whole integrand with distributions={self._shown!r}"
                 )
         if growing:
             raise UnsupportedError(
@@ -238,13 +301,17 @@ class Integrator:
         return local.get((0, 0), Series({}, order))
 
 
+def _are_numbers(pair: Bounds | None) -> bool:
+    return pair is not None and not pair[0].symbols and not pair[1].symbols
+
+
 def _is_negative(ends: Iterable[Coefficient]) -> bool:
     return any((end.rational or 0) < 0 for end in ends)
 
 
 def _is_surely_nonzero(part: Terms) -> bool:
     """Words at numbers beyond the tables are not independent, so a sum of them is tested numerically."""
-    return all(a.tree.symbols for a in terms.arguments_of(part)) or is_nonzero(terms.terms_tree(part))
+    return all(a.tree.symbols for a in terms.arguments_of(part)) or is_surely_nonzero(part)
 
 
 def _written(chart: Chart, functions: Functions, order: int) -> Series:

@@ -9,6 +9,7 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
 from hypexp_fast.base.exact import exact
+from hypexp_fast.base.powers import known_sign
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.definite import Integrator
 from hypexp_fast.core.distributions import distributions_of, logarithm_power, times
@@ -43,7 +44,8 @@ def _separated(series: Series, name: str) -> Mapping[Node | None, Series]:
 def integrate_distributions(series: Series, integrator: Integrator, a: Coefficient, b: Coefficient) -> Series:
     """A definite integral. An end point of the unit interval counts, with its whole weight, if it is a bound."""
     x, sides, limits = integrator.x, integrator.sides, integrator.limits
-    if any(not 0 <= (end.rational or 0) <= 1 for end in (a, b)):
+    outside = any(known_sign(u, sides.positive) == -1 for u in (a, b, 1 - a, 1 - b))
+    if outside or any(integrator.separates(end, a, b) for end in (0, 1)):
         raise UndefinedError(f"distributions live on 0 <= {x} <= 1; keep the bounds {a} and {b} in that interval")
     ordinary, results = [], []
     for node, factor in _separated(series, integrator.name).items():

@@ -10,7 +10,8 @@ is the primitive of S at L = 0, which is -sum_k P_(k+1) S^(k)(0) / P_0.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 from math import factorial
 
 from hypexp_fast.base import tree
@@ -32,6 +33,53 @@ def distributions_of(series: Series, name: str | None = None) -> list[Node]:
     """The distributions that occur, or those in one symbol."""
     atoms = {node for part in series.orders.values() for c in terms.coefficients_of(part) for node in c.atoms}
     return sorted(node for node in atoms if node.head in tree.DISTRIBUTIONS and (name is None or name in node.symbols))
+
+
+def singular_ends(distributions: Iterable[Node]) -> dict[str, set[int]]:
+    """For each of their symbols, the end points at which they sit."""
+    found: dict[str, set[int]] = {}
+    for node in distributions:
+        for name in node.symbols:
+            at_zero = exact(tree.substitute(node.args[-1], {name: tree.ZERO}))
+            found.setdefault(name, set()).add(1 if at_zero else 0)
+    return found
+
+
+def check_product(node: Node, leaves: Mapping[Node, Series], operands: Sequence[tuple[Node, Iterable[Node]]]) -> None:
+    """Refuse a product, quotient or power of two operands that is no distribution, or that may be the wrong one.
+
+    Each operand comes with the arguments of its pFq, which have more branches at 1 and infinity than a series shows.
+    """
+
+    def held(whole: Node) -> list[Node]:
+        found = [part for part in tree.walk(whole) if part.head in tree.DISTRIBUTIONS]
+        return found + [d for part in tree.walk(whole) if part in leaves for d in distributions_of(leaves[part])]
+
+    advice = "combine the expressions before expanding with distributions="
+    for part in tree.walk(node):
+        if part.head == "pow" and (found := held(part)):
+            raise UndefinedError(f"{found[0]} is a distribution, so it cannot divide or stand in a power; {advice}")
+    first, second = (singular_ends(held(operand)) for operand, _ in operands)
+    if shared := first.keys() & second.keys():
+        raise UndefinedError(f"a product of two distributions in {min(shared)} has no meaning; {advice}")
+    ends = first | second
+    for (_, arguments), facing in zip(operands, (second, first)):
+        for z in sorted(z for z in arguments if not z.symbols.isdisjoint(facing)):
+            # Each symbol goes to one of its end points, or stays.
+            choices = [[(n, tree.symbol(n)), *[(n, tree.number(e)) for e in ends.get(n, ())]] for n in z.symbols]
+            for point in map(dict, product(*choices)):
+                if any(point[n].head == "number" for n in z.symbols & facing.keys()) and _branches_at(z, point):
+                    raise UnsupportedError(
+                        f"a distribution sits where the argument {z} of a pFq in the other factor is 1 or infinite, "
+                        f"and its branches there cannot be told apart once it is expanded; {advice}"
+                    )
+
+
+def _branches_at(z: Node, point: Mapping[str, Node]) -> bool:
+    try:
+        return exact(tree.substitute(z, point)) == 1
+    except UndefinedError:
+        return True
 
 
 def expand_distributions(

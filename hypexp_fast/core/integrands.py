@@ -1,7 +1,8 @@
 """From terms to iterated integrals in one variable v (hpl/integration.py), and back.
 
-Words whose argument vanishes at v = 0 only need their letters pulled back. A logarithm is its pulled-back letter plus
-their difference, which is constant between cuts. Words whose argument vanishes at v = 1 are moved by hpl/maps.py.
+Words whose argument vanishes at v = 0 only need their letters pulled back. That holds as far as their cuts, so in the
+whole plane only if these keep to the axes of v. Any other logarithm is its pulled-back letter plus their difference,
+which is constant between cuts. Words whose argument vanishes at v = 1 are moved by hpl/maps.py.
 """
 
 from __future__ import annotations
@@ -13,9 +14,11 @@ from typing import Any
 
 from flint import fmpq
 
-from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, common_ring
+from hypexp_fast.base import tree
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, ZERO, Coefficient, common_ring
+from hypexp_fast.base.exact import differentiate, exact
 from hypexp_fast.base.limits import Limits
-from hypexp_fast.base.rational_functions import moebius
+from hypexp_fast.base.rational_functions import is_rational, moebius
 from hypexp_fast.core import placing
 from hypexp_fast.hpl import maps, terms
 from hypexp_fast.hpl.alphabets import ALPHABETS, Alphabet, Y, phase
@@ -28,7 +31,8 @@ from hypexp_fast.hpl.partial_fractions import Fraction
 from hypexp_fast.hpl.terms import Key, Terms, Words
 from hypexp_fast.hpl.variable import Variable
 from hypexp_fast.hpl.words import Word, add_to, extract, map_letters, shuffle
-from hypexp_fast.numeric.point import Sides
+from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.values import real_sign
 
 Function = Mapping[Key, Integrand]  # by the constant words that multiply each part
 _State = dict[tuple[Key, Key, Fraction], Sum]  # by (words still to be read, constant words, basis function)
@@ -48,7 +52,8 @@ class Chart:
     """Reads and writes terms in one variable.
 
     If `rebasing` is set, it may use identities between arguments that hold for 0 < v < 1 and off the real axis.
-    `settle` is applied to each constant that is written with x.
+    `settle` is applied to each constant that is written with x; it is None if x has no fixed path. With `inside`, only
+    -1 < v < 1 matters.
     """
 
     def __init__(
@@ -56,16 +61,20 @@ class Chart:
         name: str,
         value: Coefficient,
         arguments: Collection[Argument],
-        settle: Callable[[Terms], Terms],
+        settle: Callable[[Terms], Terms] | None,
         rebasing: bool,
+        inside: bool,
         sides: Sides,
         limits: Limits,
     ) -> None:
-        self.settle, self.rebasing, self.sides, self.limits = settle, rebasing, sides, limits
+        self.settle, self.rebasing, self.sides, self.limits = settle or (lambda part: part), rebasing, sides, limits
+        self._fixed, self._inside = settle is not None, inside
+        self.ties: set[Source] = set()  # they give the words at v the sides of those that were read
+        self.breaks: set[str] = set()  # the forms at whose poles a logarithm leaves the branch that it has at v = 0
         own = next((a for a in sorted(arguments) if a.roots and a.x == value), None)
         self._own = own.alphabet if own else None
         roots = own.roots if own else None
-        self.variable = Variable(name, value, lambda c: settle({(): c})[()], limits, sides.positive, roots)
+        self.variable = Variable(name, value, lambda c: self.settle({(): c})[()], limits, sides.positive, roots)
         self._images: dict[tuple[Argument, str], dict[str, Any]] = {}
 
     def read(self, part: Terms, *, density: bool = False) -> Function:
@@ -134,7 +143,12 @@ class Chart:
         self, argument: Argument, letter: str, image: Mapping[str, Any]
     ) -> Callable[[Mapping[Word, Sum]], list[tuple[Terms, Sum]]]:
         offset: Terms = {}
-        if not self._vanishes(argument):
+        if (based := self._vanishes(argument)) and self._pulls_back(argument, {letter: image}):
+            self._tie(argument, {letter: image})
+        else:
+            if based and (self._fixed or not self.rebasing):
+                raise self._immovable(argument)
+            self.breaks.update(image if based else ())
             pulled = self.write({(): {UNIT: {(form,): -ONE * c for form, c in image.items()}}})
             offset = self.settle(placing.add([terms.in_argument(argument, {(letter,): ONE}), pulled]))
         powers: list[Terms] = [{(): ONE}]  # offset^k / k!
@@ -152,6 +166,9 @@ class Chart:
     ) -> Callable[[Mapping[Word, Sum]], list[tuple[Terms, Sum]]]:
         if not (based := self._vanishes(argument)):
             self._check_movable(argument, images)
+        elif not self._pulls_back(argument, images):
+            raise self._immovable(argument)
+        self._tie(argument, images)
 
         def multiply(by_word: Mapping[Word, Sum]) -> list[tuple[Terms, Sum]]:
             by_factor: defaultdict[Word, Sum] = defaultdict(dict)
@@ -178,9 +195,56 @@ class Chart:
             middle = ((a + 2 * b) / (c + 2 * d)).rational if c + 2 * d and not a + b else None
             if middle is not None and (abs(middle) < 1 or images.keys() <= {"0", "1" if middle < 0 else "-1"}):
                 return
-        raise OutsideAlphabet(
-            f"its words at {argument.tree} cannot be brought to the argument {variable.value} in the whole plane"
+        raise self._immovable(argument)
+
+    def _immovable(self, argument: Argument) -> OutsideAlphabet:
+        return OutsideAlphabet(
+            f"its words at {argument.tree} cannot be brought to the argument {self.variable.value} in the whole plane"
         )
+
+    def _pulls_back(self, argument: Argument, images: Mapping[str, Mapping[str, Any]]) -> bool:
+        """Whether no cut parts v = 0 from the points that matter. For 4v/(1+v)^2 the unit circle does."""
+        name = self.variable.name
+        factors = [[ONE * c for c in image.values()] for letter, image in images.items() if letter != "0"]
+        if argument.x == self.variable.value:
+            return True
+        if self._inside and (argument.roots or all(_is_real(c) for row in factors for c in row)):
+            return True
+        if is_rational(argument.x, name):  # a real fraction (a w + b)/(c w + d) in w = v^n is real only where w is
+            z = self.variable.rewritten(argument.x)
+            degrees = {n for part in (z.numerator, z.denominator) for n in part.powers_of(tree.symbol(name))}
+            if len(degrees - {0}) == 1 and (_is_real(z) or name not in z.denominator.symbols):
+                return True
+        # A letter is on its cut where its integral has the imaginary part pi, and no form has more.
+        sizes = [[(c**4).rational for c in row] for row in factors]
+        return not argument.roots and all(sum(abs(float(n or 2)) ** 0.25 for n in row) < 1.001 for row in sizes)
+
+    def _tie(self, argument: Argument, images: Mapping[str, Mapping[str, Any]]) -> None:
+        """Note on which side v must pass each of its cuts, for the argument to keep the side that it has on its own."""
+        v, name = self.variable.value, self.variable.name
+        if self._inside or argument.x == v:
+            return
+        cuts = [1 - argument.x] if argument.roots or images.keys() & {"1", "+", "-"} else []
+        cuts += [1 + argument.x] if not argument.roots and images.keys() & {"-1", "+", "-"} else []
+        forms = set().union(*images.values())
+        for u in cuts:
+            in_v = self.variable.rewritten(u)
+
+            def way(point: fmpq, in_v: Coefficient = in_v) -> int:
+                """The sign of du/dv at a point on the cut, and 0 off it."""
+                at = {name: tree.number(point)}
+                if not self.sides.on_cut(tree.substitute(in_v.tree, at)):
+                    return 0
+                return real_sign(exact(tree.substitute(differentiate(in_v, name).tree, at)).tree)
+
+            near = way(fmpq(-1, 2))
+            # Where a cut starts at 0, one at -1 only continues it.
+            far = (near if "-1" in forms else 0) if near else way(fmpq(-2))
+            for own, sign in (1 - v, -way(fmpq(2))), (v, near), (1 + v, far):
+                if sign and own != u:
+                    self.ties |= self.sides.ties(u.factored_tree, own.factored_tree, sign)
+            if forms & {"i+", "i-"}:  # their principal value is not that of u, so this has their cuts refused
+                self.ties |= self.sides.ties(u.factored_tree, (1 + v * v).factored_tree, -1)
 
     def write(self, function: Function) -> Terms:
         """A function of v as terms in x, which are still to be aligned."""
@@ -224,6 +288,10 @@ class Chart:
                 return maps.at_infinity(words, self.limits)
         number, left = reduce_words(words, ONE, self.limits) or (ZERO, words)
         return terms.add([terms.constant(number), placing.at_root_of_unity(left, ONE)])
+
+
+def _is_real(c: Coefficient) -> bool:
+    return IMAGINARY.atoms[0] not in c.atoms
 
 
 def has_roots(function: Function) -> bool:

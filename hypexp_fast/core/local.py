@@ -40,7 +40,7 @@ def far_series(series: Series, name: str, n: int, sides: Sides, limits: Limits) 
     It is made at negative x, and holds in every direction and on both sides of the cut.
     """
     x, letters = atom(tree.symbol(name)), letters_by_argument(series, name)[1]
-    if name in sides.positive or not letters:
+    if name in sides.positive or not letters or any(source.tie for source in sides.sources):
         return None
     for argument, used in letters.items():
         logarithm = argument.x == 1 + x and used == {"1"}
@@ -63,9 +63,15 @@ def limit(series: Series, name: str, point: Coefficient | None, sides: Sides, li
     return aligned(Series({k: local[0] for k, local in orders.items()}, series.order))[0]
 
 
+def is_surely_nonzero(part: Terms) -> bool:
+    """By its value at a generic point. Distributions count as symbols."""
+    node = terms.terms_tree(part)
+    return is_nonzero(tree.transform(node, lambda n: tree.symbol(n.key) if n.head in tree.DISTRIBUTIONS else n))
+
+
 def _divergence(near: Neighbourhood, k: int, power: int, growing: Terms) -> HypExpError:
     like = tree.power(near.distance(-near.index).factored_tree, fmpq(-power, near.index)) if power else "a logarithm"
-    if not is_nonzero(terms.terms_tree(growing)):
+    if not is_surely_nonzero(growing):
         return UnsupportedError(
             f"at {near.place}, order {k} has a term like {like} whose factor seems to vanish by a relation "
             "that our tables do not hold; look at it with series"

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.coefficient import Coefficient
+from hypexp_fast.base.coefficient import ONE, Coefficient
 from hypexp_fast.base.errors import HypExpError, UnsupportedError
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
@@ -51,9 +51,12 @@ def sides_near(sides: Sides, name: str, point: Coefficient | None, limits: Limit
 
 
 def sides_along(
-    sides: Sides, name: str, a: Coefficient, b: Coefficient, others: frozenset[str], limits: Limits
+    sides: Sides, name: str, a: Coefficient, b: Coefficient | None, others: frozenset[str], limits: Limits
 ) -> Sides:
     """After an integral from a to b of a function of `name` and `others`. A new symbol as a bound stands for `name`."""
+    if b is None:  # infinity
+        near = sides_along(sides, name, a, ONE, others, limits)
+        return near.including(sides_along(sides, name, ONE, ONE / TINY, others, limits).sources)
     moving, positive = dict(sides.moving), set(sides.positive)
     for end in a, b:
         bound = end.tree.data if end.tree.head == "symbol" else None
@@ -73,4 +76,4 @@ def sides_along(
             with suppress(HypExpError):  # a source may be singular at the point
                 if exact(moved.value, limits).symbols or sides.on_cut(moved.quantity):
                     found.add(moved)
-    return Sides(sides.word, tuple(sorted(moving.items())), frozenset(positive), frozenset(found))
+    return Sides(sides.word, tuple(moving.items()), frozenset(positive), frozenset(found))

@@ -10,8 +10,10 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ONE, ZERO, Coefficient, atom, common_ring, fraction
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
+from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.powers import whole_power
+from hypexp_fast.base.rational_functions import with_atom
 from hypexp_fast.base.ring import Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing
@@ -44,8 +46,15 @@ class _Substitution:
         if not self.touches(node):
             return atom(node)
         if node.head in ("delta", "plus"):
-            if not all(self.values[name].head == "symbol" for name in node.symbols & self.values.keys()):
-                raise UnsupportedError(f"the distribution {node} has no value at a point; integrate it first")
+            for name in sorted(node.symbols & self.values.keys()):
+                value = self.fixed.value(self.values[name])
+                if not value.symbols:
+                    raise UnsupportedError(f"the distribution {node} has no value at a point; integrate it first")
+                if "symbol" not in (value.tree.head, (1 - value).tree.head):
+                    raise UnsupportedError(
+                        f"in the distribution {node}, {name} can only become a symbol y or 1 - y, not {value}; "
+                        "change the variable before expanding, with expand(subs=...)"
+                    )
             return atom(Node(node.head, (*node.args[:-1], self.fixed.value(self.pinned(node.args[-1])).tree)))
         return self.fixed.value(self.pinned(node))
 
@@ -184,6 +193,7 @@ def _vanishes(series: Series, sides: Sides, limits: Limits) -> bool:
 def coefficient(series: Series, node: Node, n: int) -> Series:
     """The coefficient of a power of a symbol or constant. A logarithm of the symbol counts as a constant."""
     generator = atom(node)
+    mirrored = Node("delta", ((-exact(node.args[0])).tree,)) if node.head == "delta" else None  # it is even
 
     def inside(other: Node) -> bool:
         return other != node and node in tree.walk(other)
@@ -192,6 +202,7 @@ def coefficient(series: Series, node: Node, n: int) -> Series:
         return UnsupportedError(f"the expansion is no polynomial in {node}, because of {where}; use series first")
 
     def select(c: Coefficient) -> Coefficient:
+        c = c if mirrored is None else with_atom(c, mirrored, generator)
         if hidden := next(filter(inside, c.atoms), None):
             raise refusal(hidden)
         below = c.denominator.powers_of(node)

@@ -28,6 +28,7 @@ Rule = tuple[Node, ...]
 _UNANALYSED = ("asin", "acos", "atan", "asinh", "acosh", "atanh", "loggamma")
 # Each kind of cut is the negative axis of offset + sign * z, for the function's argument z.
 _CUTS: Mapping[str, tuple[int, int]] = {"pfq": (1, -1), "hpl": (1, -1), "hpl-1": (1, 1), "hpl0": (0, 1), "log": (0, 1)}
+_UNSIDED = ""  # a name in `Source.drift` that no symbol has
 
 
 class UnclearSide(UndefinedError):
@@ -48,6 +49,11 @@ class Source(NamedTuple):
         """What is negative on the cut."""
         offset, sign = _CUTS[self.kind]
         return offset + sign * self.value
+
+    @property
+    def tie(self) -> int:
+        """0 for a source of the caller's. For one of `Sides.ties`, the side of its quantity if no side is given."""
+        return dict(self.drift).get(_UNSIDED, tree.ZERO).integer or 0
 
     def with_quantity(self, v: Node) -> Source:
         offset, sign = _CUTS[self.kind]
@@ -86,6 +92,13 @@ def _changes(values: Values) -> Values:
     return {name: value for name, value in values.items() if value != tree.symbol(name)}
 
 
+def _rounded(value: Coefficient) -> str:
+    """For a message. A value beside a point of a series is shown as that point."""
+    if (number := value.rational) is None or number.height_bits() < 50:
+        return str(value)
+    return "infinity" if abs(number) > 2**40 else f"{round(float(number), 9):g}"
+
+
 def _at_zero(node: Node, regulator: str | None) -> Node:
     return node if regulator is None else tree.substitute(node, {regulator: tree.ZERO})
 
@@ -100,7 +113,25 @@ class Sides:
     sources: frozenset[Source] = frozenset()
 
     def __bool__(self) -> bool:
-        return bool(self.word or self.moving)
+        """Whether anything may differ from its principal value."""
+        return bool(self.word or self.moving or self._turned)
+
+    @cached_property
+    def _turned(self) -> bool:
+        return any(source.tie < 0 for source in self.sources if source.drift)
+
+    def ties(self, u: Node, v: Node, sign: int) -> set[Source]:
+        """Sources that give v the side of u, times `sign`, once functions of u have been rewritten in v."""
+        found = set()
+        for source, slope in replace(self, word=0)._related(u) or [(Source(u, "log"), 1)]:
+            way = sign * slope
+            kind, scale = ("log", way) if source.kind == "log" else ("hpl-1" if way > 0 else "hpl", 1)
+            drift = {name: scale * d for name, d in source.drift} | {_UNSIDED: tree.number(sign * (source.tie or 1))}
+            found.add(Source(v, kind, tuple(sorted(drift.items()))).with_quantity(v))
+        return found
+
+    def including(self, sources: Collection[Source]) -> Sides:
+        return replace(self, sources=self.sources.union(sources))
 
     def remembering(self, node: Node, regulator: str | None) -> Sides:
         """With the sources of a lowered tree added."""
@@ -152,13 +183,13 @@ class Sides:
         groups: dict[Coefficient, list[Source]] = {}
         for source in sorted(self.sources) if self and len(self.sources) > 1 else ():
             with suppress(HypExpError):
-                if (self.moving or source.kind != "log") and (value := self._exact(source.quantity)):
+                if not (self.word and source.kind == "log") and (value := self._exact(source.quantity)):
                     groups.setdefault(self._reduced(value), []).append(source)
-        return [
-            group[0].quantity
-            for rest, group in groups.items()
-            if rest.symbols and len({s.drift if self.moving else _CUTS[s.kind][1] for s in group}) > 1
-        ]
+
+        def way(source: Source) -> object:
+            return source.drift if self.moving else _CUTS[source.kind][1] if self.word else source.tie < 0
+
+        return [group[0].quantity for rest, group in groups.items() if rest.symbols and len(set(map(way, group))) > 1]
 
     def check_contested(self, at: Values) -> None:
         for v in self.contested:
@@ -187,20 +218,21 @@ class Sides:
         merges = known_sign(value, self.positive) is None and bool(value.symbols)
         ranks: dict[int, list[tuple[Source, int]]] = {}
         for source in sorted(self.sources):
-            if not v.symbols <= source.value.symbols | self.positive:
+            if not v.symbols <= source.value.symbols | self.positive or (source.tie and not v.symbols):
                 continue
             try:
                 u = self._exact(source.value)
             except HypExpError:
                 continue
             own = _CUTS[source.kind]
-            for offset, sign in [own] if source.kind == "log" else [own, (1, -1), (0, 1), (1, 1)]:
+            for offset, sign in [own] if source.kind == "log" or source.tie else [own, (1, -1), (0, 1), (1, 1)]:
                 quantity = u * sign + offset
-                if quantity and (scale := known_sign(value / quantity, self.positive)):
+                scale = known_sign(value / quantity, self.positive) if quantity else None
+                if scale and not (source.tie and scale < 0):
                     same = value == quantity or (merges and self._reduced(value / quantity) == 1)
                     rank = 3 if scale < 0 else 2 if (offset, sign) != own else 0 if same else 1
                     # The words "above" and "below" move no logarithm, so one counts only if nothing else does.
-                    rank = 4 if source.kind == "log" and not self.moving else rank
+                    rank = 4 if source.kind == "log" and self.word else rank
                     ranks.setdefault(rank, []).append((source, sign * scale))
                     break
         return ranks[min(ranks)] if ranks else []
@@ -227,6 +259,8 @@ class Sides:
         if self.moving:
             self._check_reach(v)
             return [self._motion(source, sign) for source, sign in related or [(Source(v, "log"), 1)]]
+        if not self.word:
+            return [(tree.number(side),) for side in {source.tie or 1 for source, _ in related}] or [()]
         if related and related[0][0].kind == "log":
             raise UnclearSide(
                 f"{self._exact(v)} lies on the cut of a power or logarithm, and a side for each pFq and HPL does "
@@ -309,8 +343,9 @@ class Sides:
             v = source.quantity
             if source.kind == "log" and not (v.symbols or self.moving or made.moving):  # principal either way
                 continue
-            if made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
+            if not source.tie and made.on_cut(v) and (made.of(v, at) or 1) != (self.of(v, at) or 1):
+                place = _rounded(self._exact(source.value))
                 raise UnclearSide(
-                    f"a function at or near {source.value}, on its cut, was fixed on the other side earlier; "
+                    f"a function at or near {place}, on its cut, was fixed on the other side earlier; "
                     "expand again with this side="
                 )

@@ -1,5 +1,6 @@
 """Derivatives and integrals, against quadrature, known sums and each other."""
 
+import pickle
 import random
 
 import mpmath
@@ -100,6 +101,16 @@ def test_the_derivative_of_a_2f1_is_a_2f1(halves):
         ("Li2(x)/x", 0, "x", "Li3(x)"),
         ("(log(1-x) - log(2))/(1+x)", -1, 1, "-pi^2/6"),
         ("log(x)", 0, "1-x", "(1-x)*(log(1-x) - 1)"),
+        ("1/(1-z*x)", 0, 1, "-log(1-z)/z"),
+        ("log(x)/(1-z*x)", 0, 1, "-Li2(z)/z"),
+        ("log(x)/(x-y)", 0, 1, "Li2(1/y)"),
+        ("log(x)/(1-x^2)", 0, "oo", "-pi^2/4"),
+        ("1/(1+x^2)", "oo", -1, "-3*pi/4"),
+        ("1/(1-x)^2", 3, "oo", "1/2"),
+        ("1/(1-x)^2", "y", "oo", "1/(y-1)"),
+        ("Li2(-x)/x^(3/2)", 0, "oo", "-4*pi"),
+        ("Li2(-x/2)/(x*(2+x))", 0, "oo", "-zeta(3)"),
+        ("Li2(x)/x^2", 1, "oo", "pi^2/6 - I*pi"),
     ],
 )
 def test_known_integrals(text, a, b, value):
@@ -112,6 +123,7 @@ def test_known_integrals(text, a, b, value):
         ("Li2(x)*Li2(1-x)/(1+x)", lambda x: polylog(2, x) * polylog(2, 1 - x) / (1 + x), 0, 1),
         ("Li2(x^2)*log(x)/x^2", lambda x: polylog(2, x * x) * log(x) / x**2, 0, 1),
         ("Li2(1/x)", lambda x: polylog(2, 1 / x), 0, 1),
+        ("Li2(4*x/(1+x)^2)/x", lambda x: polylog(2, 4 * x / (1 + x) ** 2) / x, 0, 1),
         ("Li2(1/x)*log(-x)", lambda x: polylog(2, 1 / x) * log(-x), -1, 0),
         ("Li2(1+x)*log(1-x)/x", lambda x: polylog(2, 1 + x) * log(1 - x) / x, -1, 0),
         ("log(x^2)*log(1+x)", lambda x: log(x * x) * log(1 + x), -1, 1),
@@ -168,9 +180,71 @@ def test_eulers_integral_of_a_2f1_is_the_3f2_at_one(seed, halves):
     assert integrand.integrate("x", 0, 1) == wanted
 
 
-def test_eulers_integral_gives_the_2f1_at_a_symbol():
-    integrand = hx.expand("x^eps * (1-z*x)^(-1-2*eps)", 3)
-    assert integrand.integrate("x", 0, 1) == hx.expand("2F1(1+2*eps, 1+eps; 2+eps; z)/(1+eps)", 3)
+@pytest.mark.parametrize("order", [0, 3])
+def test_eulers_integral_gives_the_2f1_at_a_symbol(order):
+    integrand = hx.expand("x^eps * (1-z*x)^(-1-2*eps)", order)
+    assert integrand.integrate("x", 0, 1) == hx.expand("2F1(1+2*eps, 1+eps; 2+eps; z)/(1+eps)", order)
+
+
+def test_a_mellin_transform_of_a_2f1():
+    wanted = "gamma(1+eps) * gamma(1-eps) * gamma(3-eps) / (gamma(2+eps) * gamma(2-2*eps))"
+    assert hx.expand("x^eps * 2F1(2+eps, 2; 3-eps; -x)", 2).integrate("x", 0, "oo") == hx.expand(wanted, 2)
+
+
+@pytest.mark.parametrize(("text", "a", "b"), [("1/x^2", -1, "y"), ("1/(1-x)^2", 0, "1+y"), ("1/(x-y)^2", 0, "oo")])
+def test_a_pole_that_is_certain_to_lie_on_the_path_is_refused(text, a, b):
+    with pytest.raises(hx.UndefinedError, match="diverges"):
+        plain(text, positive=["y"]).integrate("x", a, b)
+
+
+@pytest.mark.parametrize("a", [0, 1])
+def test_a_logarithm_whose_cut_leaves_the_axis(a):
+    f = plain("log((1-x)^2)/x")
+    assert f.integrate("x").diff("x") == f
+    for y in 3, 0.5, 2 + 1j:
+        wanted = mpmath.quad(lambda x: log((1 - x) ** 2) / x, [a, 1, y])
+        assert number(f.integrate("x", a, "y"), {"y": y}) == pytest.approx(complex(wanted))
+
+
+@pytest.mark.parametrize(("side", "sign"), [(None, -1), ("above", 1), ("below", -1)])
+@pytest.mark.parametrize(
+    ("z", "y"), [("x^2", 2), ("x^2", -2), ("x/(x-1)", 2), ("1-1/x", -2), ("2*x/(1+x)", -3), ("(1-x)/(1+x)", -3)]
+)
+def test_words_keep_their_side_when_they_move_to_another_argument(z, y, side, sign):
+    argument = sympy.lambdify("x", sympy.sympify(z), "mpmath")
+    with mpmath.workdps(20):
+        path = [0, 1 if y > 0 else -1, y]
+        wanted = complex(mpmath.quad(lambda x: polylog(2, argument(x) * (1 + sign * 1e-30j)), path, maxdegree=4))
+    found = plain(f"Li2({z})", side=side).integrate("x", 0, "y")
+    assert number(found, {"y": y}) == pytest.approx(wanted)
+    assert number(found.subs({"y": y})) == pytest.approx(wanted)
+    assert number(pickle.loads(pickle.dumps(found)).subs({"y": "1/w"}), {"w": f"1/({y})"}) == pytest.approx(wanted)
+    assert found.lambdify("y")(float(y))[0] == pytest.approx(wanted)
+    assert number(plain(f"Li2({z})").j_plus("x", 1), {"x": y}, side=side) == pytest.approx(wanted / y)
+
+
+@pytest.mark.parametrize("side", [None, "above", "below", {"x": "above"}])
+def test_a_series_at_infinity_keeps_the_side_of_moved_words(side):
+    found = plain("Li2(x/(x-1))/x", side=side).j_plus("x", 1, 2)
+    assert number(found.series("x", "oo", 6), {"x": 1000}) == pytest.approx(number(found, {"x": 1000}))
+    slope = found.j_minus("x", 1, 2)
+    assert number(slope, {"x": 3}) == pytest.approx(number(plain("Li2(x/(x-1))/x", side=side), {"x": 3}))
+
+
+def test_a_logarithm_keeps_its_principal_value_at_another_argument():
+    found = plain("log(1/(1-x))/x").integrate("x", 1, "y")
+    assert number(found, {"y": 2}) == pytest.approx(
+        complex(mpmath.quad(lambda x: (1j * mpmath.pi - log(x - 1)) / x, [1, 2]))
+    )
+
+
+def test_sides_that_the_moved_words_cannot_have_are_refused():
+    with pytest.raises(hx.UndefinedError, match="different sides"):
+        plain("Li2(x/(x-1)) * Li2(x)").integrate("x").evaluate({"x": 2})
+    with pytest.raises(hx.UndefinedError, match="different sides"):
+        (plain("log(1/(1-x))/x").integrate("x") - "Li2(x)").evaluate({"x": 2})
+    with pytest.raises(hx.HypExpError, match="cut"):
+        plain("Li2(-x^2)/x").integrate("x").evaluate({"x": "-2*I"})
 
 
 @pytest.mark.parametrize(("side", "sign"), [("above", -1), ("below", 1)])
@@ -202,6 +276,11 @@ def test_sides_outlive_the_integral(side, sign):
         ("1/(1+x)", -1, "y", "-1"),
         ("Li2(1/x)/(1+x)", -1, 0, "-1"),
         ("1/sqrt(1-x)^3", 0, 1, "1"),
+        ("1/(1-x)^2", 0, "oo", "1"),
+        ("1/(1-x^2)", 0, "oo", "1"),
+        ("log(x)/(1-x)^2", 0, "oo", "1"),
+        ("1/(1+x)", 0, "oo", "infinity"),
+        ("1/x", "y", "oo", "infinity"),
     ],
 )
 def test_a_divergence_names_its_end_point(text, a, b, end):
@@ -214,7 +293,8 @@ def test_a_divergence_names_its_end_point(text, a, b, end):
     [
         ("log(1-x)/(x-2)", (), "pole at x = 2"),
         ("log(1-x)/(x-2)", (0, 1), "pole at x = 2"),
-        ("log(x)/(x-y)", (0, 1), "pole at x = y"),
+        ("log(x)*log(1-x)/(x-y)", (0, 1), "pole at x = y"),
+        ("1/(x-2)", (0, 1), "pole at x = 2"),
         ("1/(1+x+x^2)", (0, 1), "pole where"),
         ("Li2(x)*log(2-x)", (0, 1), "pole at x = 2"),
         ("Li2(2*x)/x", (0, 1), "pole at x = 1/2"),
@@ -226,7 +306,12 @@ def test_a_divergence_names_its_end_point(text, a, b, end):
         ("1/(1-x)", (0, 2), "from -1 to 1"),
         ("1/(1-x)", (0, "pi"), "from -1 to 1"),
         ("sqrt(x^2)/x^2", (-1, "y"), "change their branch"),
-        ("1/x^2", (1, "oo"), "then limit"),
+        ("exp(-x)", (1, "oo"), "exp"),
+        ("Li2(4*x/(1+x)^2)/x", ("a", "b"), "whole plane"),
+        ("Li2(2*x/(1+x^2))/x", (), "whole plane"),
+        ("Li2(-4*x/(1-x)^2)/x", (0, "y"), "whole plane"),
+        ("log((1-z*x)^2)*Li2(z*x)/x", (0, 1), "one alphabet"),
+        ("log((1-x^2)^2)", (0, "y"), "several points"),
         ("Li2(x)*Li2(1/x)", (), "in_terms_of"),
     ],
 )

@@ -148,7 +148,44 @@ def test_meaningless_operations_are_refused():
             operation("x")
 
 
+def test_what_is_not_linear_in_the_distributions_is_refused_at_once():
+    f = hx.expand("x^(-1+eps)", 1, distributions="x")
+    for operation in lambda: f**2, lambda: 1 / f, lambda: f * f, lambda: f * "DiracDelta(1-x)", lambda: 2**f:
+        with pytest.raises(hx.UndefinedError, match="before expanding"):
+            operation()
+
+
+def test_an_expanded_pfq_is_no_test_function_where_it_branches():
+    function = "2F1(eps, 1; 1+3*eps; x)"
+    at_zero, at_one = (hx.expand(f"({u})^(-1+eps)", 1, distributions="x") for u in ("x", "1-x"))
+    for factor in function, hx.expand(function, 0), "2F1(eps, 1; 1+3*eps; x/(x-1))":
+        with pytest.raises(hx.UnsupportedError, match="branches"):
+            at_one * factor
+    assert (at_zero * function).integrate("x", 0, 1) == hx.expand("3F2(eps, 1, eps; 1+3*eps, 1+eps; 1)/eps", 1)
+    whole = hx.expand(f"(1-x)^(-1+eps) * {function}", 1, distributions="x")
+    assert (whole * "x").integrate("x", 0, 1) == hx.expand("3F2(eps, 1, 2; 1+3*eps, 2+eps; 1)/(eps*(1+eps))", 1)
+
+
+def test_a_symbolic_bound_does_not_reach_a_distribution():
+    for a, b, end in (0, "y", 1), ("y", 1, 0):
+        with pytest.raises(hx.UnsupportedError, match="onto a distribution"):
+            integral("(x*(1-x))^(-1+eps)", -1, a, b).subs({"y": end})
+    with pytest.raises(hx.UndefinedError, match="0 <= x <= 1"):
+        hx.expand("DiracDelta(x)", 0).integrate("x", "-y", "y")
+
+
+def test_substitutions_in_a_distribution():
+    f = hx.expand("(1-x)^(-1+a*eps)", 1, distributions="x")
+    assert f.subs({"x": "1-y"}) == hx.expand("y^(-1+a*eps)", 1, distributions="y")
+    with pytest.raises(hx.UnsupportedError, match="symbol y or 1 - y"):
+        f.subs({"x": "y^2"})
+    with pytest.raises(hx.UndefinedError, match="diverges at a = 0"):
+        f.subs({"a": 0})
+
+
 def test_delta_is_even():
+    f = hx.expand("(1-x)^(-1+eps)", 0, distributions="x")
+    assert f.coefficient("DiracDelta(x-1)") == hx.expand("1/eps", 0)
     assert hx.expand("(1+x) * DiracDelta(x-1) + DiracDelta(-x)", 0).integrate("x", 0, 1) == 3
 
 
