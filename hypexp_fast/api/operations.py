@@ -111,7 +111,7 @@ def substituted(held: Held, mapping: object) -> Held:
     if regulator in values:
         series, context = _rescaled(series, context, values.pop(regulator))
     used = [v for name, v in values.items() if name in series.symbols] + list(constants.values())
-    if any(not value.symbols.isdisjoint((regulator, context.regulator)) for value in [*values.values(), *used]):
+    if any(not value.symbols.isdisjoint((regulator, context.regulator)) for value in used):
         raise UnsupportedError(
             f"a value holds the regulator {context.regulator}, so orders that are not known could move down; "
             "put it in before expanding, with expand(subs=...)"

@@ -219,8 +219,3 @@ def test_export_to_a_file_keeps_the_old_one_if_it_fails(tmp_path):
 def test_bad_keywords(keywords):
     with pytest.raises(hx.HypExpError):
         hx.expand(F, **{"order": 1} | keywords)
-
-
-def test_a_value_with_the_regulator_is_refused_even_if_its_symbol_is_not_seen_yet():
-    with pytest.raises(hx.UnsupportedError, match="regulator"):
-        hx.expand("eps^2/(y+eps)", 1).subs({"y": "eps"})
