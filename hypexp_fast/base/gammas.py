@@ -16,6 +16,7 @@ from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient, atom, radic
 from hypexp_fast.base.errors import UndefinedError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.powers import log_number, power, sine
+from hypexp_fast.base.ring import Ring
 
 _HALF = fmpq(1, 2)
 _TABLED = (1, 2, 3, 4, 6)  # denominators
@@ -40,6 +41,11 @@ def is_pole(z: Coefficient) -> bool:
     """Whether z is 0, -1, -2, ..."""
     value = z.rational
     return value is not None and value.q == 1 and value <= 0
+
+
+def has_shifts(ring: Ring) -> bool:
+    """Whether it has Gamma or polygamma functions of symbols, whose shifts are put back where they are shown."""
+    return any(node.head in ("gamma", "polygamma") and node.symbols for node in ring.atoms)
 
 
 def _steps(name: str, z: Coefficient, limits: Limits) -> int:

@@ -15,7 +15,7 @@ from flint import fmpq
 from hypexp_fast.base import gammas, powers, tree
 from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient
 from hypexp_fast.base.errors import UndefinedError, UnsupportedError
-from hypexp_fast.base.exact import checked_product, derivative, exact, kernel, polygamma_order, unsided
+from hypexp_fast.base.exact import checked_product, exact, kernel, polygamma_order, unsided
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing
@@ -79,6 +79,11 @@ def _power(expander: Expander, node: Node, order: int) -> Series:
     (base, side), limits, n = unsided(node.args[0]), expander.limits, expander.whole_exponent(node)
     if n is not None:
         return _whole_power(expander, base, n, order)
+    if base.head == "order":
+        raise UnsupportedError(
+            f"the remainder {node} is not a whole power of {expander.regulator}, so it ends no Laurent series; "
+            "write the first whole power that is not known"
+        )
     if expander.regulator not in base.symbols and not expander.fixed.terms(base):
         if powers.known_sign(expander.start(node.args[1], node), expander.sides.positive) != 1:
             raise UndefinedError(
@@ -161,17 +166,23 @@ def _polygamma(expander: Expander, node: Node, order: int) -> Series:
     return arithmetic.add([constant, _log_gamma(start, small, 0, limits)])
 
 
+def _derivative(series: Series) -> Series:
+    return Series({k - 1: terms.scale(part, k) for k, part in series.orders.items() if k}, series.order - 1)
+
+
 def _word(expander: Expander, node: Node, order: int) -> Series:
     """Integrate the word's derivative in eps."""
-    (t, side), regulator = unsided(node.args[0]), expander.regulator
+    t, side = unsided(node.args[0])
     point = expander.start(t, node)
     start = placing.place({node.data: ONE}, point, expander.sides, expander.limits, side)
     with suppress(UnsupportedError):
         if not exact(t, expander.limits):  # as for x*(1 + eps) at x = 0, where the kernel may be infinite
             return Series({0: start}, order)
     inner = tree.hpl(node.data[1:], node.args[0]) if node.data[1:] else tree.ONE
+    outer = kernel(node.data[0], t) * inner
     try:
-        slope = expander.series(kernel(node.data[0], t) * derivative(t, regulator) * inner, order - 1)
+        speed = _derivative(expander.series(t, order - min(expander.valuation(outer), 0)))
+        slope = arithmetic.multiply(expander.series(outer, order - 1), speed, expander.limits, order - 1)
     except UndefinedError:
         if not point or point**4 == 1:  # an inner word diverges there
             raise _logarithmic(expander, node) from None

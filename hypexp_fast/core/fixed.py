@@ -48,10 +48,10 @@ class Fixed:
 
     def reduced(self, part: Terms, node: Node) -> Terms:
         """A part of the node's series, after the relations that its operands may have brought together."""
-        if node.head not in ("add", "mul", "pow"):
+        if node.head not in ("add", "mul", "pow", "log"):
             return part
         part = relations.reduced(part, self)
-        return {} if node.head == "add" and relations.is_hidden_zero(part, self) else part
+        return relations.reduced_numbers(part, self) if node.head == "add" else part
 
     def value(self, node: Node) -> Coefficient:
         return exact(node, self.limits) if node.head in ("number", "symbol") else self.coefficient(self.terms(node))
@@ -88,6 +88,11 @@ class Fixed:
                 f"the word {word_tree(argument, word)} would stand in a divisor or inside another function, "
                 "where its branch is lost; expand that part on its own, or use expand_numeric"
             )
+        if not argument.x.symbols:
+            from hypexp_fast.hpl.constants import tabled
+
+            if (value := tabled(word, argument.t)) is not None:
+                return value
         return atom(word_tree(argument, word))
 
     def _terms(self, node: Node) -> Terms:

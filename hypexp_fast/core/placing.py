@@ -65,7 +65,9 @@ def _log_parts(u: Coefficient, sides: Sides) -> list[tuple[Coefficient, fmpq]] |
     number, factors, rest = powers.split_positive(u, splitting(u, sides))
     if not factors or (rest == 1 and [n for _, n in factors] == [1] and factors[0][0] == u):
         return None
-    return [(rest * number, fmpq(1)), *[(p, fmpq(n)) for p, n in factors]]
+    lone = len(rest.num) == len(rest.denominator.num) == 1  # 1 - x/4 keeps its number, and x/4 does not
+    front = [rest, rational(number)] if lone else [rest * number]
+    return [*[(v, fmpq(1)) for v in front], *[(p, fmpq(n)) for p, n in factors]]
 
 
 def logarithm(u: Coefficient, sides: Sides, limits: Limits, side: int = 0) -> Terms:

@@ -6,6 +6,7 @@ Each is kept only if it leaves fewer terms, so a zero is found while other resul
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import lru_cache, partial, reduce
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from flint import fmpq
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import ONE, Coefficient, atom, radical, total
 from hypexp_fast.base.errors import LimitError
+from hypexp_fast.base.exact import LOGARITHMS, exact
 from hypexp_fast.base.ring import Radical, Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core import placing
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from hypexp_fast.core.fixed import Fixed
 
 _DEGREE = 1000  # FLINT's exponents are kept small
-_TERMS, _TERMS_AT_NUMBERS, _WEIGHT_AT_NUMBERS = 2000, 64, 4  # longer sums are not searched
+_TERMS, _WORK = 2000, 30_000  # longer sums are not searched
 
 
 def reduced(part: Terms, fixed: Fixed) -> Terms:
@@ -41,17 +43,27 @@ def reduced(part: Terms, fixed: Fixed) -> Terms:
     return part
 
 
-def is_hidden_zero(part: Terms, fixed: Fixed) -> bool:
-    """Whether a short sum of words at numbers cancels against the logarithms in its coefficients."""
-    if not 1 < len(part) <= _TERMS_AT_NUMBERS:
-        return False
-    if all(argument.x.symbols for argument in terms.arguments_of(part)):
-        return False
-    if max(len(word) for key in part for _, word in key) > _WEIGHT_AT_NUMBERS:
-        return False
-    from hypexp_fast.hpl.vanishing import vanishes
+def reduced_numbers(part: Terms, fixed: Fixed) -> Terms:
+    """A sum without its words at numbers, and with fewer logarithms of numbers, if it is shorter so."""
+    numbers = [argument for argument in terms.arguments_of(part) if not argument.x.symbols]
+    if not numbers and not any(map(_holds_logarithms, {c.ring for c in terms.coefficients_of(part)})):
+        return part
+    if len(part) > _TERMS:
+        return part
+    from hypexp_fast.hpl.vanishing import in_constants
 
-    return vanishes(part, fixed.limits)
+    try:
+        found = in_constants(part, replace(fixed.limits, terms=min(fixed.limits.terms, _WORK)))
+    except LimitError:
+        return part
+    return part if found is None else min(part, found, key=_length)
+
+
+@lru_cache(maxsize=2048)
+def _holds_logarithms(ring: Ring) -> bool:
+    """Whether it has logarithms of irrational numbers, which may be related."""
+    numbers = [node for node in ring.atoms if not node.symbols]
+    return any(a.head in LOGARITHMS or (a.head == "log" and a.args[0].head not in ("number", "pi")) for a in numbers)
 
 
 def _size(c: Coefficient) -> int:
@@ -102,8 +114,14 @@ def _replaced(node: Node, degree: int, value: Coefficient, c: Coefficient) -> Co
     return total(p * value ** (n // degree) * atom(node) ** (n % degree) for n, p in c.powers_of(node).items())
 
 
+@lru_cache(maxsize=2048)
 def _is_word(node: Node) -> bool:
-    return node.head == "hpl" or (node.head == "log" and bool(node.symbols))
+    """Whether an atom stands for a word. Those in the basis of a table are constants."""
+    if node.head == "hpl" and not node.symbols:
+        from hypexp_fast.hpl.constants import tabled
+
+        return tabled(node.data, exact(node.args[0])) is None
+    return node.head in ("hpl", "log") and bool(node.symbols)
 
 
 @lru_cache(maxsize=2048)

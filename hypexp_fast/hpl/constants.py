@@ -87,6 +87,12 @@ def reduce_words(terms: Mapping[Word, Coefficient], t: Coefficient, limits: Limi
     return None if mirrored is None else (mirrored[0], _turn(mirrored[1], _HALF_TURN))
 
 
+def tabled(word: Word, t: Coefficient) -> Coefficient | None:
+    """H(word; t), if a table holds it."""
+    reduced = reduce_words({word: ONE}, t)
+    return None if reduced is None or reduced[1] else reduced[0]
+
+
 def _point(t: Coefficient) -> _Point | None:
     if (number := t.rational) is not None:
         return _RATIONAL_POINTS.get(number)
@@ -151,6 +157,7 @@ def _reduce(terms: Terms, point: _Point, limits: Limits) -> Reduced | None:
     return total(parts).trimmed(), left
 
 
+@lru_cache(maxsize=64)
 def _single_sums(weight: int, limits: Limits) -> Terms:
     """Li_n(1) and -Li_n(-1), which need no table."""
     if weight < 2:

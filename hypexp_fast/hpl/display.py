@@ -7,14 +7,15 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import chain
 from math import factorial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from hypexp_fast.base import gammas, tree
 from hypexp_fast.base.coefficient import ONE, PI, ZERO, Coefficient, atom, total
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
+from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.rational_functions import with_atom
-from hypexp_fast.base.ring import Ring
+from hypexp_fast.base.ring import Radical, Ring
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import known
 from hypexp_fast.hpl.alphabets import FOURTH_ROOTS
@@ -29,8 +30,10 @@ from hypexp_fast.hpl.words import LETTERS, TO_INTEGER, TO_PM, Word, add_to, extr
 # A coefficient, and the functions that it multiplies: hpl, G, log, polylog or nielsen nodes, or whole powers of them.
 Shown = tuple[Coefficient, tuple[Node, ...]]
 Polynomial = Mapping[Product, Coefficient]
+_T = TypeVar("_T")
 _AS_HELD: Images = {}
 _BRIEF, _ANY_LENGTH = 3, 10**9  # products in the formula of one word
+_PLUS = tree.call("log", (1 + known.T) / (1 - known.T))
 
 
 class _Form(NamedTuple):
@@ -102,6 +105,11 @@ def display(
     rings = {c.ring for c in coefficients_of(terms)}
     for node in sorted({node for ring in rings for node in ring.atoms if node.head in tree.DISTRIBUTIONS}):
         shown = _apart(shown, node)
+    if any(map(gammas.has_shifts, rings)):
+        from hypexp_fast.hpl.shifts import absorbed
+
+        parts = _by_identity(absorbed)
+        shown = ((part, functions) for c, functions in shown for part in parts(c))
     return shown
 
 
@@ -262,13 +270,22 @@ def _known_at(word: Word, argument: Argument) -> Polynomial | None:
         product: Product = ()
         for node, n in generic:
             sign, function = _function_at(node, argument)
-            value = exact(function) if function.head == "log" and not function.symbols else None
-            if value is not None and all(a.head != "log" or a.args[0].head == "number" for a in value.atoms):
+            if not function.symbols and (value := _constant(function)) is not None:
                 c *= (value * sign) ** n
             else:
                 product, c = _times(product, ((function, n),)), c * sign**n
         add_to(result, product, c)
     return result
+
+
+def _constant(function: Node) -> Coefficient | None:
+    """A known function of a number as a coefficient may hold it, so that the two are collected."""
+    if function.head == "log":
+        return exact(function)
+    from hypexp_fast.hpl.constants import tabled
+
+    word = lower(function)
+    return tabled(word.data, exact(word.args[0]))
 
 
 @lru_cache(maxsize=1024)
@@ -278,15 +295,17 @@ def _function_at(node: Node, argument: Argument) -> tuple[int, Node]:
     z = exact(written)
     if argument.roots and node.head == "log" and z.numerator.rational and z.symbols:  # the logarithm of 1/(1-x)
         return -1, tree.call("log", z.inverse().factored_tree)
+    if node == _PLUS and any(isinstance(a, Radical) and a.symbols for a in z.atoms):  # in the t of the other words
+        return 1, tree.call("log", written)
     shortest = min(z.factored_tree, z.tree, written, key=lambda candidate: candidate.size)
     return 1, Node(node.head, (*node.args[:-1], shortest))
 
 
-def _by_identity(function: Callable[[Coefficient], Coefficient]) -> Callable[[Coefficient], Coefficient]:
+def _by_identity(function: Callable[[Coefficient], _T]) -> Callable[[Coefficient], _T]:
     """Terms that share a coefficient go on sharing it."""
-    seen: dict[int, tuple[Coefficient, Coefficient]] = {}
+    seen: dict[int, tuple[Coefficient, _T]] = {}
 
-    def cached(c: Coefficient) -> Coefficient:
+    def cached(c: Coefficient) -> _T:
         if id(c) not in seen:
             if len(seen) >= 1 << 16:
                 seen.clear()

@@ -57,7 +57,7 @@ def formula(word: Word) -> Mapping[Product, Coefficient] | None:
     """
     value = _direct(word)
     if value is None and len(word) <= PRODUCTS:
-        value = _polynomial({word: ONE}, solved=True)
+        value = _polynomial({word: ONE}, derived=True)
     if value is None or any(node.head == "hpl" for node in value.atoms):
         return None
     products: dict[Product, Coefficient] = {(): value}
@@ -97,13 +97,13 @@ def _direct(word: Word) -> Coefficient | None:
     return total(c**p * _nielsen(n, p, z) for c, z in poles) / int(k**n)
 
 
-def _polynomial(words: Mapping[Word, Coefficient], solved: bool) -> Coefficient:
+def _polynomial(words: Mapping[Word, Coefficient], derived: bool) -> Coefficient:
     """A sum of words, with the Lyndon words that have no formula as atoms."""
 
     def value(word: Word) -> Coefficient:
         unknown = tree.hpl(word, T)
         found = _direct(word)
-        if found is None and solved:
+        if found is None and derived:
             found = _solutions(len(word), "+" in word or "-" in word).get(unknown)
         return found or atom(unknown)
 
@@ -116,17 +116,23 @@ def _solutions(weight: int, pm: bool) -> Mapping[Node, Coefficient]:
     solutions = dict(_solutions(weight - 1, pm)) if weight > 2 else {}
     for n, p, z in _FUNCTIONS:
         if n + p == weight:
-            words = _expanded(("0",) * n + ("1",) * p, z)
-            equation = _polynomial(map_letters(words, TO_PM) if pm else words, solved=False) - _nielsen(n, p, z)
+            words = expanded(("0",) * n + ("1",) * p, z)
+            equation = _polynomial(map_letters(words, TO_PM) if pm else words, derived=False) - _nielsen(n, p, z)
             for unknown, value in solutions.items():
                 equation = with_atom(equation, unknown, value)
             if pivot := next((node for node in equation.atoms if node.head == "hpl"), None):
-                value = atom(pivot) - equation / equation.powers_of(pivot)[1]
-                solutions = {unknown: with_atom(c, pivot, value) for unknown, c in solutions.items()} | {pivot: value}
+                solutions = solved(solutions, equation, pivot)
     return solutions
 
 
-def _expanded(word: Word, z: Node) -> dict[Word, Coefficient]:
+def solved(solutions: Mapping[Node, Coefficient], zero: Coefficient, pivot: Node) -> dict[Node, Coefficient]:
+    """One step of Gauss-Jordan elimination, for an equation that is linear in `pivot` and holds no solved atom."""
+    value = atom(pivot) - zero / zero.powers_of(pivot)[1]
+    return {unknown: with_atom(c, pivot, value) for unknown, c in solutions.items()} | {pivot: value}
+
+
+@lru_cache(maxsize=256)
+def expanded(word: Word, z: Node) -> Mapping[Word, Coefficient]:
     """H(word; z) as words at T, by cutting its path at z(0)."""
     # Most formulas need none of these.
     from hypexp_fast.hpl.constants import reduce_words

@@ -72,10 +72,57 @@ def test_identities(text, same):
         "Beta[x, y, eps, 1] - (y^eps - x^eps)/eps",
         "eps^-12*(2F1(1, eps; 1+eps; -1) - eps/2*(psi((eps + 1)/2) - psi(eps/2)))",
         "MZV({13}) + polylog(14, -1) - zeta(13) + (1 - 2^-13)*zeta(14)",
+        "H(0,+; 1/2) - H(0,1; 1/2) - H(0,-1; 1/2)",
+        "H(0,0,0,0,+; 1/2) - H(0,0,0,0,1; 1/2) - H(0,0,0,0,-1; 1/2)",
+        "(2*H(0,-; 1/2) - Li2(1/4))/eps",
+        "Li2(2/7) + Li2(-2/7) - Li2(4/49)/2",
+        "Li2(1/3) - Li2(1/9)/6 - pi^2/18 + log(3)^2/6",
+        "(2F1(eps, -eps; 1/2; 1/4) - cos(eps*pi/3))/eps^7",
+        "2F1(1, 1; 3/2; -1) + log(3 - 2*sqrt(2))/sqrt(8)",
+        "2F1(1, 1; 3/2; -1) - asinh(1)/sqrt(2)",
+        "2F1(1/2, 1/2; 3/2; -1/4) - 2*log((1 + sqrt(5))/2)",
+        "4*atan(1/5) - atan(1/239) - pi/4",
     ],
 )
 def test_zeros_print_as_zero(text):
     assert str(hx.expand(text, 2, positive=["m", "b"])) == "O(eps^3)"
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "c", "x"),
+    [
+        ("1", "1+eps", "3/2", "1/4"),
+        ("1", "1+eps", "2+2*eps", "1/4"),
+        ("3/2+2*eps", "2-eps", "1-2*eps", "3/4"),
+        ("1+2*eps", "-1/2-eps", "-2*eps", "-8"),
+    ],
+)
+def test_eulers_transformation_prints_as_zero_where_a_table_holds_some_words(a, b, c, x):
+    a, b, c, x = (f"({text})" for text in (a, b, c, x))
+    text = f"2F1({a}, {b}; {c}; {x}) - (1 - {x})^({c}-{a}-{b}) * 2F1({c}-{a}, {c}-{b}; {c}; {x})"
+    assert str(hx.expand(text, 4)) == "O(eps^5)"
+
+
+@pytest.mark.parametrize("x", ["1/4", "-1", "3/4", "-1/3", "-8", "2"])
+@pytest.mark.parametrize("finite", TYPES[:4])
+def test_a_printed_result_reads_back_as_the_same_number(finite, x):
+    a, b, c = (f"{f} + {slope}*eps" for f, slope in zip(finite, (1, -2, 3)))
+    series = hx.expand(f"2F1({a}, {b}; {c}; {x})", 2)
+    assert hx.expand(str(series), 2) == series
+
+
+@pytest.mark.parametrize(
+    ("text", "printed"),
+    [
+        ("eps*(H(0,-; 1/2) + Li2(1/4))", "3*eps*Li2(1/4)/2"),
+        ("(mu^2/(4*pi))^eps*(4*pi)^eps - 1", "eps*log(mu^2)"),
+        ("log(2F1(1, 1+eps; 2; x)) - log(2F1(1, 1; 2; x))", "-eps*log(1 - x)/2"),
+        ("log(2F1(1, 1+eps; 2; x))", "log(-log(1 - x)/x)\n- eps*log(1 - x)/2"),
+        ("Li2(x + eps + O(eps^2))", "Li2(x)\n- eps*log(1 - x)/x"),
+    ],
+)
+def test_short_forms(text, printed):
+    assert str(hx.expand(text, 1)) == f"{printed}\n+ O(eps^2)"
 
 
 def test_a_divisor_may_start_with_a_logarithm_in_two_forms():
@@ -147,6 +194,8 @@ def test_logarithms_split_only_over_positive_symbols():
         ("(1 + eps + O[eps]^3)*gamma(eps)", 1),
         ("gamma(eps + O(eps^3))", 0),
         ("1/(eps^2 + O(eps^4))", -1),
+        ("Li2(x + O(eps^2))", 1),
+        ("Li2(eps^2 + O(eps^5))", 4),
         ("(eps + O(eps^2))^3", 3),
         ("SeriesData[eps, 0, {1, 2, 3}, -1, 2, 1]*eps^9", 5),
     ],
@@ -191,6 +240,7 @@ def test_what_has_no_laurent_series_is_refused(text):
         ("1F1(eps; 1; x)", "confluent"),
         ("2F1(1, 2-d/2; d/2; x)", "eps=.*subs="),
         ("1/2F1(1, 1+eps; 3/2; x)", "divisor"),
+        ("1 + O[eps]^(3/2)", "not a whole power"),
     ],
 )
 def test_refusals_name_the_reason(text, reason):
