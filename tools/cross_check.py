@@ -53,7 +53,7 @@ def _attempt(route: Callable[[Case], T], case: Case) -> T | hx.HypExpError:
 
 def _by_words(case: Case) -> tuple[Balls, hx.Expansion]:
     side = case.side if case.side_early else None
-    series = hx.expand(case.text, case.order, subs=case.subs, side=side, alphabet=case.alphabet)
+    series = hx.expand(case.text, case.order, subs=case.subs, side=side, positive=case.positive, alphabet=case.alphabet)
     return series.evaluate(case.late, digits=case.digits, side=case.side), series
 
 

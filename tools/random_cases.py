@@ -17,6 +17,7 @@ NUMBERS = ("1", "1", "1", "-1", "-1", "1/2", "1/4", "2", "-1/3", "3/4", "4", "-3
 COMPOSITES = (
     *("1-x", "-x", "1/x", "x^2", "x/(x-1)", "1/(1-x)", "(1-x)/(1+x)", "-(1-x)^2/(4*x)", "4*x/(1+x)^2", "4*x*(1-x)"),
     *("x/(4*y^2)", "1+x/y", "-x/y", "x*y", "sqrt(x)", "(1-sqrt(1-x))/2", "cos(x/4)^2"),
+    *("1+x", "1+x^2/(4*y^2)", "(1+x)^2", "1+1/x"),
 )
 
 
@@ -31,6 +32,7 @@ class Case(NamedTuple):
     side_early: bool
     digits: int
     alphabet: str | None = None
+    positive: tuple[str, ...] = ()
 
     @property
     def subs(self) -> dict[str, str]:
@@ -118,7 +120,9 @@ class _Writer:
         side = rng.choice([None, None, "above", "below", mapping or None, mapping or None])
         early = tuple(name for name in at if self.chance(0.2))
         side_early = bool(early) or not variables or self.chance(0.7)
-        return Case(text, order, at, side, early, side_early, rng.choice([15, 20, 30, 30, 50]))
+        digits = rng.choice([15, 20, 30, 30, 50])
+        positive = tuple(name for name in variables if at[name].replace("/", "").isdigit() and at[name] != "0")
+        return Case(text, order, at, side, early, side_early, digits, positive=positive if self.chance(0.4) else ())
 
 
 def random_function(seed: int) -> Case:

@@ -43,13 +43,14 @@ class Polylogarithmic(NamedTuple):
             alphabet = ALPHABETS[function.default_alphabet]
         if x == 1:
             sums = expand_function(function, alphabet, x, (ONE, ONE), order, limits)
-            return Series({k: _at_one(words, alphabet, limits) for k, words in sums.items()}, order)
+            return Series({k: _at_one(sums[k], alphabet, limits) for k in sorted(sums)[::-1]}, order)
         gap = 1 - x
         on_cut = placing.is_negative(gap, sides)
         argument = argument_at(alphabet, x, placing.splitting(gap, sides), (self.side or -1) * on_cut)
         sums = expand_function(function, alphabet, x, argument.roots, order, limits)
+        # The highest order comes first, so that a limit refuses before the work on the others.
         placed = {
-            k: placing.at_argument(words, argument, sides, limits, self.side) for k, words in sums.items() if words
+            k: placing.at_argument(sums[k], argument, sides, limits, self.side) for k in sorted(sums)[::-1] if sums[k]
         }
         return aligned(Series(placed, order))[0]
 

@@ -188,8 +188,10 @@ def _off_cut(words: Words, argument: Argument, side: int, sides: Sides, limits: 
     if not turn:  # t is on the unit circle
         return place(words, t, sides, limits)
     if is_negative(t, sides):
-        return place(map_letters(words, NEGATED), -t, sides, limits, side * turn)
-    return place(words, t, sides, limits, side * turn) if is_negative(-t, sides) else terms.in_argument(argument, words)
+        words, t = map_letters(words, NEGATED), -t
+    elif not is_negative(-t, sides):
+        return terms.in_argument(argument, words)
+    return _inverted(words, t, side * turn, sides, limits)  # t > 1, although its form may not show that
 
 
 def _settled(words: Words, argument: Argument, sides: Sides, limits: Limits) -> Terms:

@@ -58,7 +58,7 @@ class Series:
 
     def map(self, function: Callable[[Terms], Terms]) -> Series:
         """Apply a linear map to each order. If it brings new arguments, pass the result through `aligned`."""
-        return Series({k: function(part) for k, part in self.orders.items()}, self.order)
+        return Series({k: function(part) for k, part in reversed(self.orders.items())}, self.order)  # limits first
 
     def scale(self, factor: Coefficient | Rational) -> Series:
         return self.map(lambda part: terms.scale(part, factor))

@@ -13,6 +13,7 @@ from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient
 from hypexp_fast.base.errors import HypExpError, UnsupportedError
 from hypexp_fast.base.exact import exact
+from hypexp_fast.base.gammas import has_shifts
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.polynomials import keyed
@@ -157,7 +158,8 @@ class _Builder:
 
     def sum(self, terms: Terms, form: str | None) -> Any:
         parts: list[Any] = []
-        if form is None and isinstance(terms, Listing):  # most words are shown as they are held, in any order
+        # Most words are shown as they are held, in any order.
+        if form is None and isinstance(terms, Listing) and not any(map(has_shifts, {c.ring for c in terms.shared})):
             parts, terms = self.listed(terms)
         for c, functions in display(terms, form, limits=self.limits):
             parts.append(prod(map(self.build, functions), start=self.coefficient(c)))

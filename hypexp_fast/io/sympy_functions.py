@@ -89,7 +89,8 @@ class _Polylogarithm(sympy.Function):  # type: ignore[misc]
         if kind == "numpy":
             import numpy
 
-            values = numpy.asarray(numpy.vectorize(partial(cls._imp_, labels, "element"), otypes=[complex])(*args))
+            with numpy.errstate(invalid="ignore"):
+                values = numpy.asarray(numpy.vectorize(partial(cls._imp_, labels, "element"), otypes=[complex])(*args))
             return (values if values.imag.any() else values.real)[()]
         digits = mpmath.mp.dps + 3 if kind == "mpmath" else 17
         try:

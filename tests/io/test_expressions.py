@@ -52,3 +52,8 @@ def test_the_callers_symbols_come_back():
 def test_polygamma_at_a_complex_number_is_finite():
     series = hx.expand("psi(1+I) + polygamma(1, I/2)", 0)
     assert hx.expand(series.to_symengine(), 0) == series
+
+
+def test_gamma_of_an_index_is_finite_beside_listed_words():
+    total = hx.expand("gamma(5-n)*2F1(1, eps; 1+eps; x)", 2).to_sympy()
+    assert hx.expand(total.subs("n", 2), 2) == "2*2F1(1, eps; 1+eps; x)"

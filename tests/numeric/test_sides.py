@@ -87,3 +87,18 @@ def test_check_takes_the_sides_of_eval(capsys):
     arguments = ["2F1(1,eps;1-eps;x)*(-s)^eps", "-n", "1", "--at", "x=1", "--at", "s=2", "--side", "above"]
     assert main(["check", *arguments]) == main(["eval", *arguments]) == 2
     assert capsys.readouterr().err.count("on which side") == 2
+
+
+@pytest.mark.parametrize("side", [None, "above", "below", {"x": "above"}])
+@pytest.mark.parametrize("z", ["1+x", "1+x^2/4", "1+1/x^2", "(1+x)^2"])
+@pytest.mark.parametrize("parameters", ["1, 1+eps; 3/2", "1/2+eps, 1; 3/2-eps", "1/2, eps; 1-eps", "1, eps; 1-eps"])
+def test_an_argument_that_positive_symbols_put_on_the_cut(parameters, z, side, agree):
+    text = f"2F1({parameters}; {z})"
+    series, want = hx.expand(text, 2, side=side, positive="x"), hx.expand_numeric(text, 2, {"x": 2}, side=side)
+    agree(series.evaluate({"x": 2}), want)
+    agree(hx.expand(series.export("text"), 2).evaluate({"x": 2}), want)
+
+
+def test_too_high_an_order_on_the_cut_is_refused_before_the_lower_ones_are_made():
+    with pytest.raises(hx.LimitError):
+        hx.expand("2F1(1, 1+eps; 3/2; 4)", 30)
