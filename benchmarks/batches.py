@@ -35,7 +35,7 @@ def measure(meter, route, count=ENTRIES, jobs=1):
 
 
 def seconds(*arguments):
-    return process_seconds(*arguments, runs=1)
+    return process_seconds(*arguments, runs=2)
 
 
 def track_one_worker(route):
@@ -65,5 +65,5 @@ track_one_worker.params = track_two_workers.params = ["expand_many", "batch"]
 track_memory_growth.params = ["loop", "expand_many", "batch"]
 track_one_worker.unit = track_two_workers.unit = track_memory_growth.unit = "ratio"
 track_streaming_memory.unit = "MB"
-track_one_worker.timeout = track_two_workers.timeout = track_memory_growth.timeout = 600
+track_one_worker.timeout = track_two_workers.timeout = track_memory_growth.timeout = 900
 track_streaming_memory.timeout = 1200

@@ -1,6 +1,7 @@
 """The measurements that the benchmarks share."""
 
 import gc
+import os
 import subprocess
 import sys
 import time
@@ -12,11 +13,11 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.pla
 
 
 def process_seconds(*arguments, runs=5):
-    """The best wall time of a fresh Python process."""
-    times = []
+    """The best wall time of a fresh Python process. It may cache its byte code, as an installed package has."""
+    times, environment = [], os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     for _ in range(runs):
         start = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
         times.append(time.perf_counter() - start)
     return min(times)
 

@@ -80,15 +80,18 @@ def track_argument_one():
     return seconds(lambda: listed(text.format(1), 12), 5) / seconds(lambda: listed(text.format("x"), 12), 5)
 
 
-def track_long_sum():
+def track_long_sum(factor):
     """A sum of 1000 products of a Gamma function and a pFq, over a sum of 100. The target is 12."""
 
     def text(count):
-        term = "c{0}*gamma({1}+{2}*eps)*2F1({1}+eps, {0}*eps; {3}-{2}*eps; x)"
+        term = {"numbers": "{0}", "symbols": "c{0}"}[
+            factor
+        ] + "*gamma({1}+{2}*eps)*2F1({1}+eps, {0}*eps; {3}-{2}*eps; x)"
         return "+".join(term.format(n + 1, n % 3, n % 7 + 1, n % 4 + 1) for n in range(count))
 
     return seconds(lambda: hx.expand(text(1000), 2), 2) / seconds(lambda: hx.expand(text(100), 2), 2)
 
 
+track_long_sum.params = ["numbers", "symbols"]
 track_bytes_per_term.unit = "bytes"
 track_cost_per_term.unit = track_command_line.unit = track_argument_one.unit = track_long_sum.unit = "ratio"

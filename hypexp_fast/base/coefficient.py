@@ -8,19 +8,21 @@ form that is not zero may still vanish.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import compress
+from math import prod
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpz
 
 from hypexp_fast.base import tree
-from hypexp_fast.base.errors import UndefinedError, UnsupportedError
-from hypexp_fast.base.polynomials import Keyed
+from hypexp_fast.base.errors import LimitError, UndefinedError, UnsupportedError
+from hypexp_fast.base.polynomials import WIDE, Keyed
 from hypexp_fast.base.ring import RATIONALS, Radical, Ring, ring_of, union
 from hypexp_fast.base.tree import Node
 
 Rational: TypeAlias = int | fmpz | fmpq
+_MOST_BYTES = 2 * 10**8
 
 
 class Coefficient:
@@ -139,14 +141,14 @@ class Coefficient:
             return a + b.num.leading_coefficient()
         a, b = (self, other) if self.ring is other.ring else _together(self, other)
         if a.den is None:
-            return Coefficient(a.ring, b.num + (a.num if b.den is None else a.num * b.den), b.den)
+            return Coefficient(a.ring, b.num + (a.num if b.den is None else _lifted(a.num, b.den)), b.den)
         if b.den is None:
-            return Coefficient(a.ring, a.num + b.num * a.den, a.den)
+            return Coefficient(a.ring, a.num + _lifted(b.num, a.den), a.den)
         if a.den == b.den:
             return _cancel(a.ring, a.num + b.num, a.den)
         common = a.den.gcd(b.den)
-        lift = b.den / common
-        return _cancel(a.ring, a.num * lift + b.num * (a.den / common), a.den * lift)
+        lift, other_lift = b.den / common, a.den / common
+        return _cancel(a.ring, _lifted(a.num, lift) + _lifted(b.num, other_lift), _lifted(a.den, lift))
 
     __radd__ = __add__
 
@@ -212,9 +214,27 @@ def _together(a: Coefficient, b: Coefficient) -> tuple[Coefficient, Coefficient]
     return a.into(ring), b.into(ring)
 
 
+def _lifted(poly: fmpq_mpoly, factor: fmpq_mpoly) -> fmpq_mpoly:
+    """A product on the way to a common denominator, which doubles with each new symbol in 1/(1-a) + 1/(1-b) + ..."""
+    if (size := len(poly) * len(factor)) > 10**4:
+        size = min(size, prod([int(m + n) + 1 for m, n in zip(poly.degrees(), factor.degrees())]))
+        if size * (16 + poly.context().nvars()) > _MOST_BYTES:
+            raise LimitError(
+                f"a sum over one denominator would have up to {size} terms, past the fixed limit of "
+                f"{_MOST_BYTES // 10**6} MB; give some symbols values with subs=, or expand the terms one by one"
+            )
+    return poly * factor
+
+
 def _cancel(ring: Ring, num: fmpq_mpoly, den: fmpq_mpoly) -> Coefficient:
-    common = num.gcd(den)
-    if not common.is_one():
+    if len(ring.atoms) > WIDE and num and len(den) < len(num):  # FLINT's gcd is quadratic in the number of generators
+        for factor, n in den.factor()[1]:
+            for _ in range(n):
+                quotient, remainder = divmod(num, factor)
+                if remainder:
+                    break
+                num, den = quotient, den / factor
+    elif not (common := num.gcd(den)).is_one():
         num, den = num / common, den / common
     lead = den.leading_coefficient()
     if lead != 1:
@@ -263,10 +283,10 @@ def common_ring(values: Iterable[Coefficient]) -> Ring:
 
 def total(values: Iterable[Coefficient]) -> Coefficient:
     """A sum by halves, so that rings and denominators stay small for as long as they can."""
-    level = list(values) or [ZERO]
-    while len(level) > 1:
-        level = [a + b for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
-    return level[0]
+    parts = list(values) or [ZERO]
+    if len(parts) < 4:
+        return reduce(Coefficient.__add__, parts)
+    return total(parts[: len(parts) // 2]) + total(parts[len(parts) // 2 :])
 
 
 def _primitive(poly: fmpq_mpoly) -> tuple[fmpq, fmpq_mpoly]:

@@ -18,7 +18,6 @@ from hypexp_fast.types.parameters import Function
 
 # More directions than these, with numeric and with symbolic slopes, mean that their number grows exponentially.
 _MANY, _MANY_SYMBOLIC = 2000, 100
-_SHORT = 8  # up to this weight, the search for useless states costs more than they do
 
 
 def pole_order(function: Function, x: Coefficient) -> int:
@@ -47,8 +46,7 @@ def expand_function(
         for n, power in enumerate(range(row.lowest, order + 1)):
             words = Generated(automaton, {w: found for w in range(n + reach + 1) if (found := entries.of(n, w))})
             orders[power] = words if system.scale == 1 else words.scaled(system.scale**-power)
-        if length + reach > _SHORT:
-            automaton.narrow([words.table for words in orders.values()])
+        automaton.narrow([words.table for words in orders.values()])
     if order >= 0:  # the row is that of F - 1
         table = dict(orders[0].table) if 0 in orders else {}
         constant = table.pop(0)[0] + 1 if 0 in table else ONE

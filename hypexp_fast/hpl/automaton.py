@@ -31,6 +31,7 @@ Edges = list[tuple[Word, int]]  # a letter, and the state that it leads to
 Halves = list[tuple[Word, list[Word]]]
 
 _CHUNK, _KEPT = 4096, 1 << 18  # words
+_SHORT = 7  # up to this weight, the search for useless states costs more than they do
 _SHARING = 16  # words to a state, from which on it pays to hold them as halves
 
 
@@ -103,7 +104,8 @@ class Automaton:
     def narrow(self, tables: Sequence[Table]) -> None:
         """Promise that no sum has a coefficient where none of these has one, so that fewer states are made."""
         useful: set[int] = set()
-        for weight in range(max([max(table, default=0) for table in tables], default=0), 0, -1):
+        top = max([max(table, default=0) for table in tables], default=0)
+        for weight in range(top if top > _SHORT else 0, 0, -1):
             useful = {d for d in self.counts(weight) if useful and any(move[1] in useful for move in self.moves(d))}
             self._useful[weight] = useful = useful.union(*[table.get(weight, ()) for table in tables])
 

@@ -266,3 +266,15 @@ def test_each_limit_from_both_sides(name, value, within, past):
     with pytest.raises(hx.LimitError, match=f"{name}={value}"):
         hx.expand(*past)
     assert hx.expand(*past, limits=hx.Limits(**{name: 2 * value})).order == past[1]
+
+
+def test_a_common_denominator_that_would_not_fit_is_refused():
+    with pytest.raises(hx.LimitError, match="one denominator"):
+        hx.expand("+".join(f"1/(1-x{n})" for n in range(40)), 0)
+
+
+def test_fractions_cancel_among_many_symbols():
+    top = "+".join(f"c{n}" for n in range(40))
+    assert str(hx.expand(f"({top})*(x^2-1)*x/(x^2*(x-1)^2*(x+2))", 0)) == str(
+        hx.expand(f"({top})*(x+1)/(x*(x-1)*(x+2))", 0)
+    )
