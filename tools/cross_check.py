@@ -86,7 +86,7 @@ def _compare_arrays(case: Case, series: hx.Expansion, direct: Balls) -> bool:
     doubles = [complex(ball) if ball.imag else float(ball.real) for ball in balls]
     for k, got in enumerate(series.lambdify(*case.late, side=case.side)(*doubles), series.lowest):
         want = complex(direct.get(k, 0))
-        if not abs(got - want) <= 2e-13 * abs(want) + 1e-200 and abs(want) < 1e300:
+        if abs(want) < 1e300 and not abs(got - want) <= 2e-13 * abs(want) + 1e-200:
             raise _Wrong("lambdify differs", f"eps^{k}: {got}, not {want}")
     return True
 

@@ -214,15 +214,19 @@ def _together(a: Coefficient, b: Coefficient) -> tuple[Coefficient, Coefficient]
     return a.into(ring), b.into(ring)
 
 
+def _check_sum(size: int, generators: int) -> None:
+    if size * (16 + generators) > _MOST_BYTES:
+        raise LimitError(
+            f"a sum over one denominator would need more than the fixed limit of {_MOST_BYTES // 10**6} MB; "
+            "give some symbols values with subs=, or expand the terms one by one"
+        )
+
+
 def _lifted(poly: fmpq_mpoly, factor: fmpq_mpoly) -> fmpq_mpoly:
-    """A product on the way to a common denominator, which doubles with each new symbol in 1/(1-a) + 1/(1-b) + ..."""
+    """A product on the way to a common denominator."""
     if (size := len(poly) * len(factor)) > 10**4:
-        size = min(size, prod([int(m + n) + 1 for m, n in zip(poly.degrees(), factor.degrees())]))
-        if size * (16 + poly.context().nvars()) > _MOST_BYTES:
-            raise LimitError(
-                f"a sum over one denominator would have up to {size} terms, past the fixed limit of "
-                f"{_MOST_BYTES // 10**6} MB; give some symbols values with subs=, or expand the terms one by one"
-            )
+        dense = prod([int(m + n) + 1 for m, n in zip(poly.degrees(), factor.degrees())])
+        _check_sum(min(size, dense), poly.context().nvars())
     return poly * factor
 
 
@@ -286,6 +290,12 @@ def total(values: Iterable[Coefficient]) -> Coefficient:
     parts = list(values) or [ZERO]
     if len(parts) < 4:
         return reduce(Coefficient.__add__, parts)
+    if len(parts) > 16:  # the denominator of 1/(1-a) + 1/(1-b) + ... doubles with each new symbol
+        size, seen = 1, set[Node]()
+        for c in parts:
+            if c.den is not None and len(c.den) > 1 and seen.isdisjoint(atoms := c.denominator.atoms):
+                seen.update(atoms)
+                _check_sum(size := size * len(c.den), len(seen))
     return total(parts[: len(parts) // 2]) + total(parts[len(parts) // 2 :])
 
 

@@ -102,3 +102,8 @@ def test_an_argument_that_positive_symbols_put_on_the_cut(parameters, z, side, a
 def test_too_high_an_order_on_the_cut_is_refused_before_the_lower_ones_are_made():
     with pytest.raises(hx.LimitError):
         hx.expand("2F1(1, 1+eps; 3/2; 4)", 30)
+
+
+@pytest.mark.parametrize(("subs", "at"), [({"s": 3}, {"t": 7}), ({"s": "-s"}, {"s": -3, "t": 7})])
+def test_the_same_side_may_be_given_again(subs, at, agree):
+    agree(hx.expand(BOX, 1, subs=subs, side=FEYNMAN).evaluate(at, side=FEYNMAN), box(3, 7))
