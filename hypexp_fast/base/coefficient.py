@@ -120,6 +120,8 @@ class Coefficient:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Coefficient):
+            if RATIONALS in (self.ring, other.ring):
+                return self.rational == other.rational
             a, b = _together(self, other)
             return a.num == b.num and (a.den is b.den if a.den is None or b.den is None else a.den == b.den)
         return isinstance(other, Rational) and self.den is None and self.num == other

@@ -35,16 +35,16 @@ class Entries:
         self._ring = ring = ring_of([*system.ring.atoms, *[atom for c in held for atom in c.ring.atoms]])
         self._x, *held = [c.into(ring) for c in held]
         self._degree = max([int(c.degrees()[1]) for entries in row.entries for c in entries.values()], default=0)
-        x, inverses = self._x, [min([0, *[twist[n] for twist in twists]]) for n in (0, 1)]
+        squares, inverses = (x, 1 - x), [min([0, *[twist[n] for twist in twists]]) for n in (0, 1)]
         # 1/sqrt(u) is sqrt(u)/u, so only rational functions are ever inverted
-        divisor = x ** (operator.m - inverses[0]) * (1 - x) ** (operator.l - inverses[1])
+        divisor = x ** (operator.m - inverses[0]) * squares[1] ** (operator.l - inverses[1])
         if row.poles:
             divisor *= fraction(ring, self._placed(operator.context.constant(1) * prod(row.poles)))
         elif x.den is not None:
             divisor *= x.denominator**self._degree
-        factors = dict.fromkeys(twists, divisor.inverse())
+        factors = dict.fromkeys(twists, divisor.inverse().into(ring))
         for twist in twists:
-            for n, (exponent, square) in enumerate(zip(twist, (x, 1 - x))):
+            for n, (exponent, square) in enumerate(zip(twist, squares)):
                 if exponent:
                     factors[twist] *= held[n] * held[2] if unit and not n else held[n]
                 if inverses[n] and exponent >= 0:

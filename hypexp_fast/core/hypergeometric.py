@@ -121,7 +121,9 @@ def analyse(node: Node, x: Coefficient, regulator: str, sides: Sides, limits: Li
             return _gauss(*upper, *lower)
     function = classify(upper, lower, regulator, node)
     divisors = [b.slope for b in function.lower if not b.half and b.finite <= 0]
-    for slope in divisors + [function.excess.slope] * (x == 1 and function.excess.finite <= 0):
+    if x == 1 and function.excess.finite <= 0:
+        divisors.append(function.excess.slope)
+    for slope in divisors:
         if slope.rational is None and not is_nonzero(slope.tree):
             raise UndefinedError(f"the slope {slope} regulates a pole of {node}, but seems to be 0; simplify it")
     return Polylogarithmic(function, x, side)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from math import prod
 
 from hypexp_fast.base import powers, tree
-from hypexp_fast.base.coefficient import ONE, Coefficient, atom, radical_node, rational
+from hypexp_fast.base.coefficient import IMAGINARY, ONE, Coefficient, atom, radical_node, rational
 from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS
 from hypexp_fast.base.powers import Names
@@ -76,10 +76,6 @@ def _exponents(node: Node, n: int = 1) -> dict[Node, int]:
 
 def roots_of(x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Roots:
     """A square root of x, with squares taken out, and the root of 1-x; `side` is that of an x on its cut."""
-    if x.tree.head == "symbol" and x.tree.data not in positive and not side:  # the commonest, so spare the search
-        nodes = radical_node(x, 2), radical_node(1 - x, 2)
-        ring = ring_of(nodes)
-        return atom(nodes[0], ring), atom(nodes[1], ring)
     half = rational(tree.HALF.data)
     square = prod((p ** int(n / 2) for p, n in x.factors()[1] if abs(n) > 1), start=ONE) if x else ONE
     root = square * powers.power(x / square**2, half, DEFAULT_LIMITS, positive)
@@ -87,7 +83,14 @@ def roots_of(x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Ro
 
 
 def argument_at(alphabet: Alphabet, x: Coefficient, positive: Names = frozenset(), side: int = 0) -> Argument:
-    return Argument(alphabet, x, None if alphabet.variable is None else roots_of(x, positive, side))
+    if alphabet.variable is None:
+        return Argument(alphabet, x)
+    if x.tree.head != "symbol" or x.tree.data in positive or side:
+        return Argument(alphabet, x, roots_of(x, positive, side))
+    # The commonest case needs no search, and only the one ring that its coefficients will have.
+    nodes = radical_node(x, 2), radical_node(1 - x, 2)
+    ring = ring_of([*nodes, *(IMAGINARY.atoms if alphabet.imaginary else ())])
+    return Argument(alphabet, x, (atom(nodes[0], ring), atom(nodes[1], ring)))
 
 
 def plain_alphabet(letters: Iterable[str]) -> Alphabet | None:
