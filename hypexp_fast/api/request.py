@@ -18,7 +18,8 @@ from hypexp_fast.core.hypergeometric import is_finite_sum
 from hypexp_fast.io.names import find_regulator, hidden_symbols
 from hypexp_fast.io.reading import positive_symbols, read
 from hypexp_fast.io.rules import apply_rules
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.cuts import Source
+from hypexp_fast.numeric.point import Sides
 
 _INDEXED = ("polylog", "nielsen", "G")  # these cannot be lowered before their indices have values
 

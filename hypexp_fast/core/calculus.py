@@ -20,7 +20,8 @@ from hypexp_fast.hpl.arguments import Argument
 from hypexp_fast.hpl.kernels import letter_slope
 from hypexp_fast.hpl.terms import Key, Terms
 from hypexp_fast.hpl.words import add_to
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.cuts import Source
+from hypexp_fast.numeric.point import Sides
 
 Integral = tuple[Series, set[Source]]  # with the sources that decide its sides, beside the integrand's
 

@@ -23,7 +23,8 @@ from hypexp_fast.hpl import terms
 from hypexp_fast.hpl.integration import OutsideAlphabet, primitive
 from hypexp_fast.hpl.near import Scale
 from hypexp_fast.hpl.terms import Terms
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.cuts import Source
+from hypexp_fast.numeric.point import Sides
 
 Bounds = tuple[Coefficient, Coefficient]
 Functions = Mapping[int, Function]  # by the power of the regulator

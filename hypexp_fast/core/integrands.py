@@ -31,7 +31,8 @@ from hypexp_fast.hpl.partial_fractions import Fraction
 from hypexp_fast.hpl.terms import Key, Terms, Words
 from hypexp_fast.hpl.variable import Variable
 from hypexp_fast.hpl.words import Word, add_to, extract, map_letters, shuffle
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.cuts import Source
+from hypexp_fast.numeric.point import Sides
 from hypexp_fast.numeric.values import real_sign
 
 Function = Mapping[Key, Integrand]  # by the constant words that multiply each part

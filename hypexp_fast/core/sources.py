@@ -16,7 +16,8 @@ from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.neighbourhood import TINY, Neighbourhood, beside
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.cuts import Source
+from hypexp_fast.numeric.point import Sides
 
 
 def symbolic_value(node: Node, name: str, point: Coefficient | None, limits: Limits) -> Node | None:

@@ -12,7 +12,6 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import Coefficient
@@ -20,72 +19,17 @@ from hypexp_fast.base.errors import HypExpError, UndefinedError, UnsupportedErro
 from hypexp_fast.base.exact import derivative, exact
 from hypexp_fast.base.powers import Names, known_sign, split_positive
 from hypexp_fast.base.tree import Node
+from hypexp_fast.numeric.cuts import CUTS, UNSIDED, Source, branches, slope_of
 from hypexp_fast.numeric.values import is_negative, real_sign
 
 Values = Mapping[str, Node]
 # Trees to try in turn: the first whose real part is not zero has the sign of the side. If there is none, principal.
 Rule = tuple[Node, ...]
 _UNANALYSED = ("asin", "acos", "atan", "asinh", "acosh", "atanh", "loggamma")
-# Each kind of cut is the negative axis of offset + sign * z, for the function's argument z.
-_CUTS: Mapping[str, tuple[int, int]] = {"pfq": (1, -1), "hpl": (1, -1), "hpl-1": (1, 1), "hpl0": (0, 1), "log": (0, 1)}
-_UNSIDED = ""  # a name in `Source.drift` that no symbol has
 
 
 class UnclearSide(UndefinedError):
     """A value exists on both sides of a cut, and the caller has not said which is meant."""
-
-
-class Source(NamedTuple):
-    """The argument of a function with a cut, at regulator 0."""
-
-    value: Node
-    # a key of `_CUTS`; a power is a "log", and an HPL is one source for each of its cuts
-    kind: str
-    # derivatives by the symbols that have been substituted since: they still move
-    drift: tuple[tuple[str, Node], ...] = ()
-
-    @property
-    def quantity(self) -> Node:
-        """What is negative on the cut."""
-        offset, sign = _CUTS[self.kind]
-        return offset + sign * self.value
-
-    @property
-    def tie(self) -> int:
-        """0 for a source of the caller's. For one of `Sides.ties`, the side of its quantity if no side is given."""
-        return dict(self.drift).get(_UNSIDED, tree.ZERO).integer or 0
-
-    def with_quantity(self, v: Node) -> Source:
-        offset, sign = _CUTS[self.kind]
-        return self._replace(value=sign * (v - offset))
-
-    def substituted(self, values: Values, former: Mapping[str, str] | None = None) -> Source:
-        """`former` renames the symbols that the values use in a new meaning."""
-        if not self.drift and self.value.symbols.isdisjoint(values):
-            return self
-        drift, former = dict(self.drift), former or {}
-        for name in self.value.symbols.intersection(values):
-            drift[name] = drift.get(name, tree.ZERO) + _slope(self.value, name)
-        moved = tuple(sorted((former.get(name, name), tree.substitute(d, values)) for name, d in drift.items()))
-        return Source(tree.substitute(self.value, values), self.kind, moved)
-
-
-def _slope(node: Node, name: str) -> Node:
-    try:
-        return derivative(node, name)
-    except UnsupportedError:
-        return tree.call("derivative", node)  # an error, but only if a side ever depends on it
-
-
-def _branches(node: Node) -> list[tuple[int, str]]:
-    """(which argument, kind) for each cut of the node along the real axis."""
-    if node.head == "log" or (node.head == "pow" and node.args[1].integer is None):
-        return [(0, "log")]
-    if node.head != "hpl":
-        return [(len(node.args) - 1, "pfq")] if node.head == "pfq" else []
-    both = not {"+", "-", "1/2"}.isdisjoint(node.data)
-    has = {"hpl": both or "1" in node.data, "hpl-1": both or "-1" in node.data, "hpl0": node.data[-1:] == ("0",)}
-    return [(0, kind) for kind in has if has[kind]]
 
 
 def _changes(values: Values) -> Values:
@@ -126,7 +70,7 @@ class Sides:
         for source, slope in replace(self, word=0)._related(u) or [(Source(u, "log"), 1)]:
             way = sign * slope
             kind, scale = ("log", way) if source.kind == "log" else ("hpl-1" if way > 0 else "hpl", 1)
-            drift = {name: scale * d for name, d in source.drift} | {_UNSIDED: tree.number(sign * (source.tie or 1))}
+            drift = {name: scale * d for name, d in source.drift} | {UNSIDED: tree.number(sign * (source.tie or 1))}
             found.add(Source(v, kind, tuple(sorted(drift.items()))).with_quantity(v))
         return found
 
@@ -137,7 +81,7 @@ class Sides:
         """With the sources of a lowered tree added."""
         found = set(self.sources)
         for part in tree.walk(node):
-            for place, kind in _branches(part):
+            for place, kind in branches(part):
                 value = _at_zero(part.args[place], regulator)
                 if kind != "log" or value.symbols:
                     found.add(Source(value, kind))
@@ -187,7 +131,7 @@ class Sides:
                     groups.setdefault(self._reduced(value), []).append(source)
 
         def way(source: Source) -> object:
-            return source.drift if self.moving else _CUTS[source.kind][1] if self.word else source.tie < 0
+            return source.drift if self.moving else CUTS[source.kind][1] if self.word else source.tie < 0
 
         return [group[0].quantity for rest, group in groups.items() if rest.symbols and len(set(map(way, group))) > 1]
 
@@ -224,7 +168,7 @@ class Sides:
                 u = self._exact(source.value)
             except HypExpError:
                 continue
-            own = _CUTS[source.kind]
+            own = CUTS[source.kind]
             for offset, sign in [own] if source.kind == "log" or source.tie else [own, (1, -1), (0, 1), (1, 1)]:
                 quantity = u * sign + offset
                 scale = known_sign(value / quantity, self.positive) if quantity else None
@@ -239,7 +183,7 @@ class Sides:
 
     def _motion(self, source: Source, sign: int) -> Rule:
         drift = dict(source.drift)
-        return tuple(sign * way * (_slope(source.value, name) + drift.get(name, 0)) for name, way in self.moving)
+        return tuple(sign * way * (slope_of(source.value, name) + drift.get(name, 0)) for name, way in self.moving)
 
     def _check_reach(self, v: Node) -> None:
         """A mapping that moves nothing at all is a slip of the pen, and the principal value may be the wrong one."""
@@ -304,8 +248,8 @@ class Sides:
         if not self or not node.args:
             return tree.substitute(node, at)
         args = [self.pin(arg, at, regulator) for arg in node.args]
-        for place, kind in _branches(node):
-            z, (offset, sign) = _at_zero(node.args[place], regulator), _CUTS[kind]
+        for place, kind in branches(node):
+            z, (offset, sign) = _at_zero(node.args[place], regulator), CUTS[kind]
             if (kind != "log" or z.symbols) and self.on_cut(offset + sign * _at_zero(args[place], regulator)):
                 side = sign * self.of(offset + sign * z, at) if kind == "log" or self.moving else self.word
                 if side:
@@ -323,8 +267,8 @@ class Sides:
     def check_regulator(self, node: Node, regulator: str) -> None:
         """Refuse z + i*eps on a cut in a pinned tree: its side would depend on the sign of eps."""
         for part in tree.walk(node):
-            for place, kind in _branches(part) if regulator in part.symbols else ():
-                z, (offset, sign) = part.args[place], _CUTS[kind]
+            for place, kind in branches(part) if regulator in part.symbols else ():
+                z, (offset, sign) = part.args[place], CUTS[kind]
                 if z.head != "side" and regulator in z.symbols and tree.IMAGINARY in tree.walk(z):
                     try:
                         slope = self._exact(_at_zero(derivative(z, regulator), regulator) * tree.IMAGINARY)

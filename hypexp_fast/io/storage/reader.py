@@ -23,9 +23,9 @@ from hypexp_fast.io.storage.record import Record, UnknownName, items, one_of, pi
 from hypexp_fast.io.storage.symbols import read_symbols
 from hypexp_fast.io.storage.trees import read_index, read_sign, read_tree, read_word
 from hypexp_fast.io.storage.values import Generators, Values
-from hypexp_fast.numeric.point import Sides, Source
+from hypexp_fast.numeric.cuts import CUTS, Source
+from hypexp_fast.numeric.point import Sides
 
-_SOURCES = ("pfq", "hpl", "hpl-1", "hpl0", "log")
 _WORK_A_BYTE = 50
 _WORK_A_STEP = 10  # of an automaton, in terms
 _WORDS_A_TERM = 1000  # words that are only counted cost nothing, so a file may stand for many more than the limit
@@ -194,4 +194,4 @@ def _limits(counts: dict[str, Any]) -> Limits:
 
 def _source(kind: Any, value: Any, drift: Any) -> Source:
     slopes = sorted([(name, read_tree(slope)) for name, slope in typed(drift, dict).items()])
-    return Source(read_tree(value), one_of(kind, _SOURCES), tuple(slopes))
+    return Source(read_tree(value), one_of(kind, CUTS), tuple(slopes))
