@@ -1,6 +1,7 @@
 """Batches of small entries, and the memory of long runs. Each figure comes from fresh processes."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from .clocks import megabytes, process_seconds
@@ -34,18 +35,19 @@ def measure(meter, route, count=ENTRIES, jobs=1):
         return meter(*arguments[route])
 
 
-def seconds(*arguments):
-    return process_seconds(*arguments, runs=2)
+def seconds(route, jobs=1):
+    """The best of three runs. Each has a folder of its own, or a batch would find its work done."""
+    return min(measure(partial(process_seconds, runs=1), route, jobs=jobs) for _ in range(3))
 
 
 def track_one_worker(route):
     """Over a plain loop, which for `batch` writes the files too. The target is 1.3."""
-    return measure(seconds, route) / measure(seconds, "writing loop" if route == "batch" else "loop")
+    return seconds(route) / seconds("writing loop" if route == "batch" else "loop")
 
 
 def track_two_workers(route):
     """How many times as fast as one. The target is 1.6, with two idle processors."""
-    return measure(seconds, route) / measure(seconds, route, jobs=2)
+    return seconds(route) / seconds(route, jobs=2)
 
 
 def track_memory_growth(route):

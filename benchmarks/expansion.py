@@ -10,7 +10,7 @@ from .clocks import megabytes, over_importing_flint, seconds
 SMALL = {
     "vertex": ("2F1(1, 1+eps; 3/2; x)", 2),
     "integer 2F1": ("2F1(2-3*eps, 2+2*eps; 3-3*eps; x)", 2),
-    "integer 3F2": ("3F2(1+eps, 2-eps, 3*eps; 2+2*eps, 3-eps; x)", 4),
+    "small 3F2": ("3F2(1+eps, 2-eps, 3*eps; 2+2*eps, 3-eps; x)", 4),
 }
 LARGE = {
     "integer 3F2": ("3F2(1+eps, 2-eps, 3*eps; 2+2*eps, 3-eps; x)", 14),
@@ -33,11 +33,14 @@ def time_smoke(case):
     listed(*SMALL[case])
 
 
-def time_large(case):
-    listed(*LARGE[case])
+def timeraw_fresh(case):
+    """In a fresh process, after one unrelated small call, so that no cache helps."""
+    text, order = (SMALL | LARGE)[case]
+    work = f"s = hx.expand({text!r}, {order}); kept = [list(s.terms(k).items()) for k in range(s.lowest, {order + 1})]"
+    return work, "import gc, hypexp_fast as hx; hx.expand('2F1(eps, 7*eps; 1+eps; x)', 2); gc.collect(); gc.enable()"
 
 
-time_smoke.params, time_large.params = list(SMALL), list(LARGE)
+time_smoke.params, timeraw_fresh.params = list(SMALL), list(SMALL | LARGE)
 
 
 def track_cost_per_term():
@@ -80,18 +83,19 @@ def track_argument_one():
     return seconds(lambda: listed(text.format(1), 12), 5) / seconds(lambda: listed(text.format("x"), 12), 5)
 
 
+FACTORS = {"numbers": "{0}", "symbols": "c{0}"}
+
+
 def track_long_sum(factor):
     """A sum of 1000 products of a Gamma function and a pFq, over a sum of 100. The target is 12."""
+    term = FACTORS[factor] + "*gamma({1}+{2}*eps)*2F1({1}+eps, {0}*eps; {3}-{2}*eps; x)"
 
     def text(count):
-        term = {"numbers": "{0}", "symbols": "c{0}"}[
-            factor
-        ] + "*gamma({1}+{2}*eps)*2F1({1}+eps, {0}*eps; {3}-{2}*eps; x)"
         return "+".join(term.format(n + 1, n % 3, n % 7 + 1, n % 4 + 1) for n in range(count))
 
     return seconds(lambda: hx.expand(text(1000), 2), 2) / seconds(lambda: hx.expand(text(100), 2), 2)
 
 
-track_long_sum.params = ["numbers", "symbols"]
+track_long_sum.params = list(FACTORS)
 track_bytes_per_term.unit = "bytes"
 track_cost_per_term.unit = track_command_line.unit = track_argument_one.unit = track_long_sum.unit = "ratio"
