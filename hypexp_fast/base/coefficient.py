@@ -23,6 +23,7 @@ from hypexp_fast.base.tree import Node
 
 Rational: TypeAlias = int | fmpz | fmpq
 _MOST_BYTES = 2 * 10**8
+_MOST_WORK = 10**7  # in one step of clearing a divisor of its roots
 
 
 class Coefficient:
@@ -201,6 +202,12 @@ class Coefficient:
                 partner = Coefficient(ring, 2 * (bottom.num % root) - bottom.num)
             else:
                 continue
+            work = max(len(top.num), len(bottom.num)) * (len(partner.num) - 1) * len(ring.relations) ** 2
+            if work > _MOST_WORK:
+                raise LimitError(
+                    f"clearing the roots from the divisor {self} is past a fixed limit, since each root may double "
+                    "its length; give a part of it a name, or use expand_numeric"
+                )
             top, bottom = top * partner, bottom * partner
             if not bottom:
                 raise UnsupportedError(

@@ -29,7 +29,8 @@ class Limits:
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if isinstance(value, float) and value.is_integer():
+            whole = value.is_integer() if isinstance(value, float) else hasattr(value, "__index__")
+            if whole and not isinstance(value, bool):
                 value = int(value)
                 object.__setattr__(self, field.name, value)
             if not isinstance(value, int) or isinstance(value, bool) or value < 0:

@@ -65,10 +65,12 @@ def known_sign(c: Coefficient, positive: Names) -> int | None:
 
 def split_positive(c: Coefficient, positive: Names) -> tuple[fmpq, list[tuple[Coefficient, int]], Coefficient]:
     """(number, factors, rest) with c = number * prod(factor^n) * rest; all but the rest are positive."""
-    factors = []
+    factors: list[tuple[Coefficient, int]] = []
     if any(_is_positive(a, positive) for a in c.atoms):
-        factors = [(p, n) for p, n in c.factors()[1] if known_sign(p, positive) == 1]
-        c = c / prod((p**n for p, n in factors), start=ONE)
+        unit, found = c.factors()
+        if factors := [(p, n) for p, n in found if known_sign(p, positive) == 1]:
+            # A product, since dividing by nested roots takes exponential time.
+            c = prod((p**n for p, n in found if known_sign(p, positive) != 1), start=rational(unit))
     number = abs(c.num.coeffs()[-1] / c.denominator.num.coeffs()[-1])
     return number, factors, c * (1 / number)
 
@@ -88,7 +90,8 @@ def whole_power(c: Coefficient, n: int, limits: Limits) -> Coefficient:
         what, count = f"({c})^{tree.number(n)!r}", min(abs(n), 10**300)
         for poly in c.num, c.denominator.num:
             bits = max(value.height_bits() for value in poly.coeffs()) - 1 + len(poly).bit_length() - 1
-            limits.check("digits", count * max(bits, 1) * log10(2), f"the predicted length of the numbers in {what}")
+            limits.check("digits", count * bits * log10(2), f"the predicted length of the numbers in {what}")
+            limits.check("digits", count * log10(2), f"the length of {what} at a small whole number")
             by_degree = prod(count * int(d) + 1 for d in poly.degrees())
             by_terms = int(fmpz.bin_uiui(count + len(poly) - 1, min(count, len(poly) - 1)))
             size = min(by_degree, by_terms) * (1 + count * bits // 256)

@@ -117,7 +117,8 @@ def _whole_power(expander: Expander, base: Node, n: int, order: int) -> Series:
             return product
         bound = series.valuation
     first, c, small = _normalised(expander, base, order - n * (bound if n > 0 else expander.first_power(base)))
-    return arithmetic.power(small, n, limits).scale(powers.whole_power(c, n, limits)).shift(n * first)
+    front = powers.whole_power(c, n, limits)
+    return arithmetic.scaled(arithmetic.power(small, n, limits), front, limits).shift(n * first)
 
 
 def exponentials(expander: Expander, factors: Sequence[tuple[Node, int]], order: int) -> Series:

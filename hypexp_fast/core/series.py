@@ -98,11 +98,25 @@ def multiply(a: Series, b: Series, limits: Limits, order: int | None = None) -> 
     else:
         limits.check("terms", sum(len(a[i]) * len(b[j]) for i, j in pairs) / 4, "the predicted size of a product")
     left, right = ({k: _monomials(part) for k, part in factor.orders.items()} for factor in (a, b))
-    limits.check("terms", sum([left[i] * right[j] for i, j in pairs]) / 20, "the predicted size of a product")
+    # Most monomials of a long product merge, but an order is hardly shorter than the longest factor that goes into it.
+    least: dict[int, int] = {}
+    for i, j in pairs:
+        least[i + j] = max(least.get(i + j, 0), left[i], right[j])
+    size = max(sum([left[i] * right[j] for i, j in pairs]) / 20, sum(least.values()))
+    limits.check("terms", size, "the predicted size of a product")
     gathered: dict[int, list[Terms]] = {}
     for i, j in pairs:
         gathered.setdefault(i + j, []).append(terms.multiply(a[i], b[j]))
     return Series({k: terms.add(values) for k, values in gathered.items()}, order)
+
+
+def scaled(series: Series, factor: Coefficient, limits: Limits) -> Series:
+    """The series times a factor that may be long."""
+    return (
+        multiply(series, constant(factor, series.order - series.valuation), limits)
+        if len(factor.num) > 1
+        else series.scale(factor)
+    )
 
 
 def _monomials(part: Terms) -> int:
@@ -144,7 +158,7 @@ def _recurrence(
         ahead = (sizes[n] / sizes[(n + 1) // 2]) ** log2(small.order / n) if sizes[n] > _LARGE else 1
         limits.check("terms", sizes[n] * ahead, "the predicted size of a series")
         found[n] = terms.add(terms.multiply(terms.scale(part, weight(k, n)), known) for k, part, known in pairs)
-    return Series(found, small.order).scale(front)
+    return scaled(Series(found, small.order), front, limits)
 
 
 def exp(small: Series, limits: Limits, front: Coefficient = ONE) -> Series:

@@ -25,6 +25,8 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb, fmpz
 
+from hypexp_fast.base.errors import LimitError
+
 CODES: Mapping[str, str] = {"0": "0", "1": "1", "-1": "m", "+": "+", "-": "-", "i+": "p", "i-": "q"}
 ROOTS = (1 + 0j, 1j, -1 + 0j, -1j)
 
@@ -40,6 +42,7 @@ _RESIDUES: Mapping[str, tuple[complex, ...]] = {
 }
 _GMP_BITS = 900  # above this FLINT's integers multiply faster than Python's
 _HELD_BYTES = 1 << 26  # of series kept for longer words to build on
+_MOST_BYTES = 10**9  # of the series that one word is built from
 
 Part = list[Any]  # integer coefficients; an empty list is exactly zero
 Series = tuple[Part, Part]  # real and imaginary
@@ -105,13 +108,36 @@ def _integrate(terms: list[tuple[int, int, Part]], length: int) -> Part:
     return [] if total is None else [0, *map(floordiv, total, range(1, length))]
 
 
+def _bytes(bits: int, length: int) -> int:
+    return length * (bits // 8 + 48)
+
+
+def _length(u: acb, bits: int) -> int:
+    """The number of terms that a series needs at u."""
+    return math.ceil(bits / -math.log2(min(max(float(u.abs_upper()), 1e-300), 0.75)))
+
+
+def check_size(chart: Chart, words: Iterable[str], u: acb, bits: int) -> None:
+    """Refuse a word that is built from too many long series: GMP aborts the process when memory runs out."""
+    size, singular = _bytes(bits, _length(u, bits)), "".join(residues(chart))
+    for word in words:
+        if size * len(word) ** 2 > _MOST_BYTES:
+            ends = range(len(word.rstrip(singular)), len(word) + 1)
+            if size * len({word[i:j] for j in ends for i in range(j)}) > _MOST_BYTES:
+                raise LimitError(
+                    f"a word of weight {len(word)} would need more than the fixed limit of {_MOST_BYTES // 10**9} GB "
+                    "at this precision; ask for fewer digits, or use expand_numeric"
+                )
+
+
 class Recurrence:
     """The series P[word], as integers times 2^-bits."""
 
     def __init__(self, chart: Chart, bits: int, length: int) -> None:
         self.kernels, self.length = _kernels(chart), length
         self.one: Series = ([(fmpz(1) if bits > _GMP_BITS else 1) << bits, *repeat(0, length - 1)], [])
-        self.room = max(_HELD_BYTES // (length * (bits // 8 + 48)), 64)
+        size = _bytes(bits, length)
+        self.room, self.most = max(_HELD_BYTES // size, 64), _MOST_BYTES // 2 // size
         self.held: dict[str, Series] = {}
 
     def series(self, word: str) -> Series:
@@ -164,18 +190,18 @@ def regular_parts(chart: Chart, words: Iterable[str], u: acb, bits: int) -> dict
     if not size < 0.75:
         return dict.fromkeys(ordered, acb(math.nan, math.nan))
     weight = max(map(len, ordered), default=0)
-    count = math.ceil(bits / -math.log2(max(float(size), 1e-300)))
+    count = _length(u, bits)
+    recurrence = Recurrence(chart, bits, count + weight)
     (u_re, u_im), power_error = _fixed_powers(u, count, bits)
     # The tail and the rounded coefficients; then the rounded powers, times coefficients of at most 2 * 8^w.
     error = (size**count + arb((1, -bits))) / (1 - size) + 2 * power_error
     margins = [arb(0, (error * arb((1, 3 * w + 2 * bits))).upper()) for w in range(weight + 1)]
     scales = list(accumulate(repeat(u, weight), mul, initial=acb(arb((1, -2 * bits)))))
     singular = str.maketrans(dict.fromkeys(residues(chart)))
-    recurrence = Recurrence(chart, bits, count + weight)
     values = {"": acb(1)}
     for word in filter(None, ordered):
-        if len(recurrence.held) > recurrence.room + weight**2:
-            recurrence.held.clear()
+        if len(recurrence.held) > min(recurrence.room + weight**2, recurrence.most):
+            recurrence.held = {part: series for part, series in recurrence.held.items() if part in word}
         first = len(word.translate(singular))
         re, im = (part[first:] for part in recurrence.series(word))
         margin = margins[len(word)]

@@ -16,7 +16,7 @@ from flint import acb, arb, ctx
 from hypexp_fast.base.errors import UnsupportedError
 from hypexp_fast.base.precision import precision
 from hypexp_fast.hpl.words import Word
-from hypexp_fast.numeric.charts import CODES, ROOTS, Chart, regular_parts, residues
+from hypexp_fast.numeric.charts import CODES, ROOTS, Chart, check_size, regular_parts, residues
 
 _NEAR = 0.68  # up to here one slow series costs less than three quick ones and their products
 _FAR = 1.93  # from here infinity is nearer than the roots of unity, in every direction
@@ -44,6 +44,9 @@ def word_values(words: Iterable[Word], t: acb, side: int = 0) -> dict[Word, acb]
     bits = ctx.prec + 4 * max(map(len, wanted), default=0) + 16
     with precision(bits):
         chart, turn, u, logarithm = _locate(t, side)
+        check_size(chart, wanted, u, bits)
+        for steps in range(1, chart.steps + 1):
+            check_size(Chart(steps, chart.root), wanted, acb(arb(2).sqrt() - 1), bits)
         values = _evaluate(chart, wanted, chart_constant(chart, turn, wanted, bits), u, logarithm, bits)
         if t.real.is_zero():
             values = {code: _on_its_axis(code, value, bool(t.abs_upper() < 1)) for code, value in values.items()}

@@ -3,6 +3,7 @@
 import random
 
 import mpmath as mp
+import numpy
 import pytest
 
 import hypexp_fast as hx
@@ -278,3 +279,36 @@ def test_fractions_cancel_among_many_symbols():
     assert str(hx.expand(f"({top})*(x^2-1)*x/(x^2*(x-1)^2*(x+2))", 0)) == str(
         hx.expand(f"({top})*(x+1)/(x*(x-1)*(x+2))", 0)
     )
+
+
+@pytest.mark.parametrize("rest", ["*gamma(1+eps)", "*(1+eps)^9", "*x^eps"])
+def test_a_long_polynomial_counts_in_each_order(rest):
+    limits = hx.Limits(terms=10**4)
+    assert hx.expand("(a+b+c+d)^20" + rest, 1, limits=limits).order == 1
+    with pytest.raises(hx.LimitError, match="terms"):
+        hx.expand("(a+b+c+d)^20" + rest, 8, limits=limits)
+
+
+def test_nested_roots():
+    nested = "sqrt(1+" * 45 + "x" + ")" * 45
+    assert complex(hx.expand(nested, 0).evaluate({"x": 1})[0]) == pytest.approx((1 + 5**0.5) / 2)
+    with pytest.raises(hx.LimitError, match="clearing the roots"):
+        hx.expand(f"1/(1+{nested})", 0)
+
+
+def test_a_divisor_may_be_a_sum_of_five_roots_but_not_of_six():
+    five = "+".join(f"sqrt({name})" for name in "abcdf")
+    assert hx.expand(f"1/({five})", 0).subs(dict(zip("abcdf", (1, 4, 9, 49, 400)))) == "1/33"
+    with pytest.raises(hx.LimitError, match="clearing the roots"):
+        hx.expand(f"1/({five}+sqrt(g))", 0)
+
+
+def test_words_that_would_not_fit_in_memory_are_refused():
+    with pytest.raises(hx.LimitError, match="fewer digits"):
+        hx.expand("2F1(eps, 2*eps; 1+5*eps; x)", 6).evaluate({"x": 3}, digits=10_000)
+
+
+def test_a_limit_may_be_any_whole_number():
+    assert hx.Limits(terms=numpy.int64(5), order=7.0) == hx.Limits(terms=5, order=7)
+    with pytest.raises(hx.HypExpError, match="not a count"):
+        hx.Limits(order=True)
