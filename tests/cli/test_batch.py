@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -121,11 +122,12 @@ def test_form_tells_apart_the_symbols_of_different_files(batch, out, form):
     assert batch(entries | {"b": "gamma(0)"}, "--format", "form")[0] == 1 and files(out)["a.frm"] == before
 
 
-def test_form_reads_any_name_of_an_entry(batch, out, form):
-    assert batch({"bub_1": "x", "1": "2*x", "j[1,{2,3}]": "3*x"}, "--format", "form")[0] == 0
-    take = "#include out/`name'.frm\n.sort\nDrop expansion;\nLocal [`name'] = expansion;\n.sort"
-    printed = form(f"#do name = {{bub_1,1,j[1\\,\\{{2\\,3\\}}]}}\n{take}\n#enddo\nPrint;\n.end\n")
-    assert "[bub_1]=x;[1]=2*x;[j[1,{2,3}]]=3*x;" in "".join(printed.split())
+def test_form_reads_any_name_of_an_entry_with_the_loop_of_the_manual(batch, out, form):
+    assert batch({"vertex": "x", "bub_1": "2*x", "7": "3*x", "j[1,{2,3}]": "4*x"}, "--format", "form")[0] == 0
+    page = (Path(__file__).parents[2] / "docs/batches.md").read_text(encoding="utf-8")
+    loop = page.split("```form\n")[1].split("```")[0].replace("results/", "out/").replace("2]", r"\{2\,3\}]")
+    printed = form(loop + "Print;\n.end\n")
+    assert "[vertex]=x;[bub_1]=2*x;[7]=3*x;[j[1,{2,3}]]=4*x;" in "".join(printed.split())
 
 
 def test_the_results_share_their_regulator_or_a_note_says_so(batch, out):
