@@ -43,8 +43,9 @@ def evaluate(series: Series, context: Context, powers: range, at: object, digits
 
 
 def lambdify(
-    series: Series, context: Context, powers: range, symbols: Sequence[object], side: object
+    series: Series, context: Context, powers: range, symbols: Sequence[object], side: object, owner: type[Any]
 ) -> Callable[..., Any]:
+    """`owner` is the class Expansion, which builds the function again from a pickle."""
     from hypexp_fast.numeric import arrays
 
     originals = dict(context.originals)
@@ -66,14 +67,14 @@ def lambdify(
             raise UndefinedError(str(error)) from None
 
     function = arrays.lambdify([series[k] for k in powers], names, sides, [1 - z for z in context.watched], certified)
-    return _Picklable(function, series, context._replace(sides=sides), names)
+    return _Picklable(function, (owner.lambdify, (owner(series, context._replace(sides=sides)), *names)))
 
 
 class _Picklable:
     """A NumPy function that travels to another process as its expansion, and is built again there."""
 
-    def __init__(self, function: Callable[..., Any], series: Series, context: Context, names: Sequence[str]) -> None:
-        self._function, self._held, self._names = function, (series, context), names
+    def __init__(self, function: Callable[..., Any], recipe: tuple[Any, ...]) -> None:
+        self._function, self._recipe = function, recipe
 
     def __call__(self, *arguments: Any) -> Any:
         return self._function(*arguments)
@@ -82,6 +83,4 @@ class _Picklable:
         return repr(self._function)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from hypexp_fast.api.expansion import Expansion
-
-        return Expansion.lambdify, (Expansion(*self._held), *self._names)
+        return self._recipe

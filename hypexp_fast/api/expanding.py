@@ -16,7 +16,8 @@ from hypexp_fast.base.errors import HypExpError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.expander import Expander
-from hypexp_fast.io.reading import library_of, read
+from hypexp_fast.io.numerals import library_of
+from hypexp_fast.io.reading import read
 
 
 def expand(

@@ -108,7 +108,7 @@ class Expansion:
         self, format: str, file: str | os.PathLike[str] | IO[str] | None = None, *, remainder: bool = False
     ) -> str | None:
         """The truncated sum as "text", "mathematica", "ginac", "form" or "latex"; streamed if `file` is given."""
-        from hypexp_fast.io.atomic import write_text
+        from hypexp_fast.io.atomic import write_stream, write_text
         from hypexp_fast.io.export import write
 
         context = self._context
@@ -125,8 +125,7 @@ class Expansion:
         if isinstance(file, str | os.PathLike):
             write_text(file, chunks)
         elif hasattr(file, "write") and not isinstance(file, RawIOBase | BufferedIOBase):
-            for chunk in chunks:
-                file.write(chunk)
+            write_stream(file, chunks)
         else:
             raise HypExpError(f"file={file!r} is neither a path nor an open text file; give one of these")
         return None
@@ -184,7 +183,7 @@ class Expansion:
         """A NumPy function of these symbols. The first axis of its result runs from `lowest` through `order`."""
         from hypexp_fast.api.evaluation import lambdify
 
-        return lambdify(self._series, self._context, range(self.lowest, self.order + 1), symbols, side)
+        return lambdify(self._series, self._context, range(self.lowest, self.order + 1), symbols, side, Expansion)
 
     # Arithmetic
 

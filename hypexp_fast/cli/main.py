@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from io import StringIO, TextIOBase
 
 from hypexp_fast import __version__
 from hypexp_fast.base.errors import HypExpError
@@ -22,6 +23,13 @@ COMMANDS = {
 }
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
 _OPTION = re.compile(r"-[hno]|-n=?-?\d+|--[a-z].*|--?", re.DOTALL)
+
+
+class _Closed(TextIOBase):
+    """In place of a standard output that the shell has closed."""
+
+    def write(self, text: str) -> int:
+        raise OSError("standard output is closed; open it, or write to a file with -o")
 
 
 def _parser(command: str | None) -> argparse.ArgumentParser:
@@ -43,6 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     given = list(sys.argv[1:] if argv is None else argv)
     # A space keeps argparse from taking an expression that starts with a minus sign for an option.
     given = [f" {word}" if word.startswith("-") and not _OPTION.fullmatch(word) else word for word in given]
+    sys.stdout, sys.stderr = sys.stdout or _Closed(), sys.stderr or StringIO()
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -20,7 +20,7 @@ from flint import fmpq_mat
 from hypexp_fast.base import tree
 from hypexp_fast.base.coefficient import IMAGINARY, ONE, Coefficient
 from hypexp_fast.base.tree import Node
-from hypexp_fast.hpl.words import add_to
+from hypexp_fast.hpl.words import Word, add_to
 
 
 class Alphabet(NamedTuple):
@@ -97,3 +97,13 @@ def lift(source: str, target: str) -> Mapping[str, Mapping[str, Coefficient]]:
                 for a, factor in to.forms[form].items():
                     add_to(images[letter], a, c * factor * phase(to, a))
     return images
+
+
+def tau_of(y: Node) -> Node:
+    """The variable of tau from that of y, on the principal branch."""
+    return -tree.IMAGINARY * y / (1 + tree.sqrt(1 - y**2))
+
+
+def lifts_to_tau(word: Word) -> bool:
+    """Whether a word with the letter 1/2 is one of y that is regular at 0."""
+    return word[-1] not in ("0", "1/2") and set(word) <= set(Y.letters)

@@ -67,5 +67,4 @@ def _image(letters: set[str], images: Images) -> set[str]:
 def _in_tau(argument: Argument) -> Argument:
     if argument.roots:
         return Argument(alphabets.TAU, argument.x, argument.roots)
-    y = argument.tree
-    return Argument(alphabets.FOURTH_ROOTS, exact(-tree.IMAGINARY * y / (1 + tree.sqrt(1 - y**2))))
+    return Argument(alphabets.FOURTH_ROOTS, exact(alphabets.tau_of(argument.tree)))

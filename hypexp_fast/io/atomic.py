@@ -6,12 +6,26 @@ import os
 import signal
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from typing import IO
 
 from hypexp_fast.base.errors import HypExpError
 
 
 def write_text(path: str | os.PathLike[str], chunks: Iterable[str]) -> None:
     write_bytes(path, (chunk.encode() for chunk in chunks))
+
+
+def write_stream(file: IO[str], chunks: Iterable[str]) -> None:
+    """Write to the caller's open file. That cannot be undone, so it may hold a part of the text after an error."""
+    for chunk in chunks:
+        try:
+            file.write(chunk)
+        except BrokenPipeError:
+            raise
+        except (OSError, ValueError) as error:
+            raise HypExpError(
+                f"cannot write {file!r}: {error}; give a path, or a file that is open for writing UTF-8"
+            ) from error
 
 
 def write_bytes(path: str | os.PathLike[str], chunks: Iterable[bytes]) -> None:

@@ -31,9 +31,9 @@ def in_common_letters(node: Node) -> Node:
     word, (t,) = node.data, node.args
     words: Mapping[Word, Coefficient] = {word: ONE}
     if "1/2" in word:
-        if word[-1] in ("0", "1/2") or not set(word) <= set(alphabets.Y.letters):
+        if not alphabets.lifts_to_tau(word):
             raise UnsupportedError(f"{node} has no form without the letter 1/2; export it as text")
-        words, t = map_letters(words, alphabets.lift("y", "tau")), -tree.IMAGINARY * t / (1 + tree.sqrt(1 - t**2))
+        words, t = map_letters(words, alphabets.lift("y", "tau")), alphabets.tau_of(t)
     elif {"i+", "i-"}.isdisjoint(word):
         return tree.add(*[c.tree * tree.hpl(w, t) for w, c in map_letters(words, TO_INTEGER).items()])
     return tree.add(

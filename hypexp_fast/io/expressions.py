@@ -24,7 +24,7 @@ from hypexp_fast.hpl.display import display
 from hypexp_fast.hpl.terms import Listing, Terms, in_argument
 from hypexp_fast.hpl.words import Word
 from hypexp_fast.io.conventions import guarded_power, unlike_an_index
-from hypexp_fast.io.reading import library_of
+from hypexp_fast.io.numerals import library_of
 from hypexp_fast.io.shapes import factors_of
 
 LETTER_NAMES = {"+": "plus", "-": "minus", "i+": "iplus", "i-": "iminus"}

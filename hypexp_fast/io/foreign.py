@@ -18,8 +18,8 @@ from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import ONE, ZERO, Node, hpl, pfq, symbol
 from hypexp_fast.io import vocabulary
 from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS, hidden_symbols, symbol_name
+from hypexp_fast.io.numerals import library_of, read_decimal, read_number
 from hypexp_fast.io.parser import Parsed
-from hypexp_fast.io.reading import library_of, read_decimal, read_number
 from hypexp_fast.io.vocabulary import CONSTANTS, LIST, Call
 
 _CONSTANTS = {"ImaginaryUnit": "I", "Exp1": "E", **{name: name for name in CONSTANTS}}

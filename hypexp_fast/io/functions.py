@@ -10,7 +10,8 @@ from hypexp_fast.base.errors import ParseError
 from hypexp_fast.base.limits import DEFAULT_LIMITS
 from hypexp_fast.base.tree import Node
 from hypexp_fast.io.expressions import tree_to
-from hypexp_fast.io.reading import library_of, read
+from hypexp_fast.io.numerals import library_of
+from hypexp_fast.io.reading import read
 from hypexp_fast.io.vocabulary import FUNCTIONS, LIST, Call, read_word
 
 

@@ -86,7 +86,7 @@ def word_ball(word: Word, t: acb, side: int) -> acb:
     """H(word; t) for one word, which may hold the letter 1/2."""
     if "1/2" not in word:
         return word_values([word], t, side)[word]
-    if word[-1] in ("0", "1/2") or not set(word) <= set(alphabets.Y.letters):
+    if not alphabets.lifts_to_tau(word):
         raise UnsupportedError(
             f"the word {{{','.join(word)}}} mixes the letter 1/2 with integer letters, or diverges at 0; rewrite it"
         )
@@ -107,15 +107,34 @@ def heights(*nodes: Node) -> Iterator[int]:
     for part in {part for node in nodes for part in tree.walk(node)}:
         if part.head == "number":
             yield part.data.height_bits()
-        elif part.head in ("pow", "exp", "gamma") and all(p.head not in _UNEVALUATED for p in tree.walk(part)):
-            with precision(64):
-                try:
-                    size = abs(ball(tree.substitute(part, dict.fromkeys(part.symbols, tree.ZERO))))
-                except HypExpError:
-                    continue
-            if size.is_finite() and size > 0:
-                mantissa, exponent = size.mid().man_exp()
-                yield abs(int(exponent) + mantissa.bit_length())
+        for power in _powers_within(part):
+            if all(p.head not in _UNEVALUATED for p in tree.walk(power)):
+                yield _binary_exponent(tree.substitute(power, dict.fromkeys(power.symbols, tree.ZERO)))
+
+
+def _powers_within(node: Node) -> Iterator[Node]:
+    """What may be exponentially large or small in a function, as 2^-s is in zeta(s) = 1 + 2^-s + ..."""
+    if node.head in ("pow", "exp", "gamma", "sin", "cos"):
+        yield node
+    elif node.head in ("zeta", "polylog", "polygamma"):
+        yield Node("pow", (tree.number(2), node.args[0]))
+    elif node.head == "pfq":
+        upper, lower, z, _ = tree.pfq_parts(node)
+        yield from (Node("pow", (2 + Node("abs", (z,)), a)) for a in upper)
+        if len(upper) == len(lower):
+            yield Node("exp", (z,))
+
+
+def _binary_exponent(node: Node) -> int:
+    with precision(64):
+        try:
+            size = abs(ball(node))
+        except HypExpError:
+            return 0
+    if not (size.is_finite() and size > 0):
+        return 0
+    mantissa, exponent = size.mid().man_exp()
+    return abs(int(exponent) + mantissa.bit_length())
 
 
 def value(node: Node, digits: int, limits: Limits = DEFAULT_LIMITS) -> acb:

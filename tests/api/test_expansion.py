@@ -198,6 +198,8 @@ def test_export_to_a_file_keeps_the_old_one_if_it_fails(tmp_path):
         series.export("maple", path)
     assert path.read_text() == stream.getvalue() == series.export("mathematica")
     assert list(tmp_path.iterdir()) == [path]
+    with path.open() as file, pytest.raises(hx.HypExpError, match="open for writing"):
+        series.export("text", file)
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,11 @@ def test_values_that_start_with_a_minus_sign(run, tmp_path, monkeypatch):
     assert (tmp_path / "-a.txt").read_text() == "2*eps\n"
 
 
+def test_closed_standard_output(run, monkeypatch):
+    monkeypatch.setattr("sys.stdout", None)
+    assert "closed" in run("expand", "x", "-n", "1", status=2)
+
+
 def test_closed_standard_input(run, monkeypatch):
     monkeypatch.setattr(sys, "stdin", None)
     assert "closed" in run("expand", "-", "-n", "1", status=2)

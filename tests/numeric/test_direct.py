@@ -129,6 +129,13 @@ def test_a_tiny_difference_is_not_taken_for_zero():
         assert abs(direct("exp(x)-1-x", 0, {"x": "10^(-300)"}, digits=15)[0] * 2 * arb(10) ** 600 - 1) < 1e-15
 
 
+@pytest.mark.parametrize(
+    "tiny", ["zeta(2000)-1", "tan(1000*I)-I", "1F1(1; 2; -2000)-1/2000", "2F1(1, 400; 2; -1000)-1/399000"]
+)
+def test_what_is_exponentially_small_inside_a_function_is_no_zero(tiny):
+    assert direct(f"eps/(eps+{tiny})", 0)[0] == 0
+
+
 def test_an_o_term_bounds_the_order():
     assert list(direct("gamma(eps)*(1+eps+O(eps^2))", 5)) == [-1, 0]
 
