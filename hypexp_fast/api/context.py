@@ -40,8 +40,7 @@ class Context(NamedTuple):
         word = mine.word or theirs.word
         if (word and moving) or mine.word * theirs.word < 0 or not moving.items() >= set(mine.moving):
             raise HypExpError("the two expansions were made on different sides of a cut; expand both with one side=")
-        order = next((made.moving for made in (mine, theirs) if len(made.moving) == len(moving)), None)
-        order = order or tuple(sorted(moving.items()))
+        order = tuple(sorted(moving.items(), key=lambda pair: (pair[0].rstrip("'"), -len(pair[0]))))
         sides = Sides(word, order, mine.positive | theirs.positive, mine.sources | theirs.sources)
         for made in mine, theirs:
             if (made.word, made.moving) != (sides.word, sides.moving):

@@ -119,7 +119,7 @@ def substituted(held: Held, mapping: object) -> Held:
     renamed = {v.data for name, v in values.items() if name in context.sides.positive and v.head == "symbol"}
     sides = replace(context.sides, positive=context.sides.positive | renamed | positive_symbols(originals))
     options.check_positive(values, sides, limits)
-    sides = sides.ranked_for(values, series.symbols.union(*[source.value.symbols for source in sides.sources]))
+    sides = sides.ranked_for(values)
     sides.check_contested(values)
     after = context._replace(sides=sides, originals=originals).moved(values)
     for value in used:

@@ -121,7 +121,6 @@ def read_side(side: object, sides: Sides, originals: Originals) -> Sides:
         return replace(sides, word=sign(side), moving=())
     moving = {read_name(key, "a key of side=", dict(originals)): sign(word) for key, word in side.items()}
     held = {name: way for name, way in sides.moving if not name.endswith("'")}
-    if moving and moving == held:  # substitutions may have ranked and primed its symbols
+    if moving and moving == held:  # substitutions may have primed its symbols
         return sides
-    names = held if held.keys() == moving.keys() else sorted(moving)
-    return replace(sides, word=0, moving=tuple((name, moving[name]) for name in names))
+    return replace(sides, word=0, moving=tuple(sorted(moving.items())))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -49,8 +49,6 @@ class Request:
             raise HypExpError(f"{regulator} is the regulator, so it has no side; give side= for kinematic symbols")
         if rules and not sides.word:
             sides = replace(sides, sources=_fixed_sources(parsed.tree, rules, regulator, checked))
-        if self.late:
-            sides = sides.ranked_for(self.late, symbols)
         self.context = Context(regulator, sides, checked, originals)
         if order is None and parsed.order is None:
             raise HypExpError("the order is missing; give the last power of the regulator, as in order=2 or -n 2")
@@ -70,14 +68,13 @@ class Request:
         context = self.context
         point = options.read_point(at, context.regulator, context.limits, dict(context.originals))
         options.check_positive(point, context.sides, context.limits)
-        sides = context.sides.ranked_for(point, self.symbols - self.late.keys())
         point |= {name: tree.substitute(value, point) for name, value in self.late.items()}
         node = tree.substitute(self.tree, point)
         if complete:
             options.check_complete(node.symbols, [context.regulator])
-        if not sides:  # then indices and lengths may be symbols too
+        if not context.sides:  # then indices and lengths may be symbols too
             return prepared(node, context, {})
-        return prepared(self.tree, context._replace(sides=sides), point)
+        return prepared(self.tree, context, point, self.late)
 
 
 def _fixed_sources(node: Node, rules: Mapping[Node, Node], regulator: str, limits: Limits) -> frozenset[Source]:
@@ -99,11 +96,19 @@ def read_order(order: object, limits: Limits) -> int:
     return count
 
 
-def prepared(node: Node, context: Context, values: Mapping[str, Node]) -> tuple[Node, Context]:
-    """The tree, lowered, with `values` put in and each argument on a cut marked; and the context that remembers it."""
+def prepared(
+    node: Node, context: Context, values: Mapping[str, Node], first: Iterable[str] = ()
+) -> tuple[Node, Context]:
+    """The tree, lowered, with `values` put in and each argument on a cut marked; and the context that remembers it.
+
+    The symbols in `first` count as having got their values before the others.
+    """
     regulator, limits = context.regulator, context.limits
     node, values = lower(node, regulator, limits), {name: lower(v, regulator, limits) for name, v in values.items()}
     sides = context.sides.remembering(node, regulator)
+    if sides.moving:
+        early = {name: values[name] for name in first}
+        sides = sides.ranked_for(early).ranked_for({k: v for k, v in values.items() if k not in early})
     node = sides.pin(node, values, regulator)
     sides.check_regulator(node, regulator)
     watched = {

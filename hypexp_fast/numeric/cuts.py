@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from hypexp_fast.base import tree
@@ -23,6 +23,8 @@ class Source(NamedTuple):
     kind: str
     # derivatives by the symbols that have been substituted since: they still move
     drift: tuple[tuple[str, Node], ...] = ()
+    # (a, b) where the infinitesimal of a outranks that of b here, whatever their general order
+    ahead: tuple[tuple[str, str], ...] = ()
 
     @property
     def quantity(self) -> Node:
@@ -40,14 +42,36 @@ class Source(NamedTuple):
         return self._replace(value=sign * (v - offset))
 
     def substituted(self, values: Mapping[str, Node], former: Mapping[str, str] | None = None) -> Source:
-        """`former` renames the symbols that the values use in a new meaning."""
+        """`former` renames the symbols that the values use in a new meaning.
+
+        A symbol outranks those in its value, or u = -s-t would lose its own i0 to those of s and t.
+        """
         if not self.drift and self.value.symbols.isdisjoint(values):
             return self
         drift, former = dict(self.drift), former or {}
-        for name in self.value.symbols.intersection(values):
+        ahead = {(former.get(a, a), former.get(b, b)) for a, b in self.ahead}
+        for name in sorted(self.value.symbols.intersection(values)):
             drift[name] = drift.get(name, tree.ZERO) + slope_of(self.value, name)
+            brought, name = values[name].symbols, former.get(name, name)
+            ahead = {(a, b) for a, b in ahead if a not in brought} | {(name, b) for b in brought if b != name}
         moved = tuple(sorted((former.get(name, name), tree.substitute(d, values)) for name, d in drift.items()))
-        return Source(tree.substitute(self.value, values), self.kind, moved)
+        return Source(tree.substitute(self.value, values), self.kind, moved, tuple(sorted(ahead)))
+
+    def ranked(self, names: Iterable[str]) -> list[str]:
+        """The names, and those that outrank them, with the largest infinitesimal first."""
+        order, seen, ranking = list(names), set(), []
+
+        def add(name: str) -> None:
+            if name not in seen:
+                seen.add(name)
+                before = {a for a, b in self.ahead if b == name}
+                for other in [*filter(before.__contains__, order), *sorted(before)]:
+                    add(other)
+                ranking.append(name)
+
+        for name in order:
+            add(name)
+        return ranking
 
 
 def slope_of(node: Node, name: str) -> Node:

@@ -71,7 +71,7 @@ class Sides:
             way = sign * slope
             kind, scale = ("log", way) if source.kind == "log" else ("hpl-1" if way > 0 else "hpl", 1)
             drift = {name: scale * d for name, d in source.drift} | {UNSIDED: tree.number(sign * (source.tie or 1))}
-            found.add(Source(v, kind, tuple(sorted(drift.items()))).with_quantity(v))
+            found.add(Source(v, kind, tuple(sorted(drift.items())), source.ahead).with_quantity(v))
         return found
 
     def including(self, sources: Collection[Source]) -> Sides:
@@ -91,29 +91,29 @@ class Sides:
         """After s -> -s, or a crossing s <-> t, the old symbols keep their infinitesimals under primed names."""
         if not (values := _changes(values)):
             return self
-        reused = frozenset().union(*[value.symbols for value in values.values()]).intersection(values)
+        gone = {name for source in self.sources for name, _ in source.drift if name not in source.value.symbols}
+        reused = frozenset().union(*[value.symbols for value in values.values()]) & {*values, *gone}
         names = [*dict(self.moving), *[name for source in self.sources for name, _ in source.drift]] if reused else []
         former = {name: name + "'" * (1 + max([n.count("'") for n in names], default=0)) for name in reused}
-        moving = [(former.get(name, name), way) for name, way in self.moving]
-        moving += [(name, way) for name, way in self.moving if name in reused]
+        moving = [(new, way) for name, way in self.moving for new in dict.fromkeys((former.get(name, name), name))]
         sources = frozenset(source.substituted(values, former) for source in self.sources)
         return Sides(self.word, tuple(moving), self.positive, sources)
 
-    def ranked_for(self, values: Values, symbols: Collection[str]) -> Sides:
-        """With the infinitesimals in an order that survives putting these values into a function of `symbols`.
+    def ranked_for(self, values: Values) -> Sides:
+        """With a symbol whose value does not move behind those that stay.
 
-        A symbol whose value holds others that move must outrank them, or u = -s-t would lose its own i0. Any other
-        must yield to those that stay: log(-t/s) is about to merge with log(-t), so it has to follow t.
+        For log(-t/s) is about to merge with log(-t), so it has to follow t.
         """
-        names, values = [name for name, _ in self.moving], _changes(values)
-        last = max([n for n, name in enumerate(names) if name in symbols and name not in values], default=-1)
+        names, values = frozenset(dict(self.moving)), _changes(values)
+        if not (fixed := {name for name in names.intersection(values) if values[name].symbols.isdisjoint(names)}):
+            return self
 
-        def rank(pair: tuple[str, int]) -> float:
-            if (value := values.get(pair[0])) is None:
-                return names.index(pair[0])
-            return max(names.index(pair[0]), last + 0.5) if value.symbols.isdisjoint(names) else -1
+        def yielding(source: Source) -> Source:
+            held, behind = source.value.symbols, {b for _, b in source.ahead}
+            pairs = {(a, b) for a in (held & names).difference(values, behind) for b in held & fixed}
+            return source._replace(ahead=tuple(sorted(pairs.union(source.ahead))))
 
-        ranked = replace(self, moving=tuple(sorted(self.moving, key=rank)))
+        ranked = replace(self, sources=frozenset(map(yielding, self.sources)))
         try:
             if ranked != self:
                 ranked.check_fixed(self, {})
@@ -131,7 +131,9 @@ class Sides:
                     groups.setdefault(self._reduced(value), []).append(source)
 
         def way(source: Source) -> object:
-            return source.drift if self.moving else CUTS[source.kind][1] if self.word else source.tie < 0
+            if self.moving:
+                return source.drift, source.ahead
+            return CUTS[source.kind][1] if self.word else source.tie < 0
 
         return [group[0].quantity for rest, group in groups.items() if rest.symbols and len(set(map(way, group))) > 1]
 
@@ -182,8 +184,9 @@ class Sides:
         return ranks[min(ranks)] if ranks else []
 
     def _motion(self, source: Source, sign: int) -> Rule:
-        drift = dict(source.drift)
-        return tuple(sign * way * (slope_of(source.value, name) + drift.get(name, 0)) for name, way in self.moving)
+        drift, ways = dict(source.drift), dict(self.moving)
+        names = filter(ways.__contains__, source.ranked(ways))
+        return tuple(sign * ways[name] * (slope_of(source.value, name) + drift.get(name, 0)) for name in names)
 
     def _check_reach(self, v: Node) -> None:
         """A mapping that moves nothing at all is a slip of the pen, and the principal value may be the wrong one."""

@@ -107,3 +107,25 @@ def test_too_high_an_order_on_the_cut_is_refused_before_the_lower_ones_are_made(
 @pytest.mark.parametrize(("subs", "at"), [({"s": 3}, {"t": 7}), ({"s": "-s"}, {"s": -3, "t": 7})])
 def test_the_same_side_may_be_given_again(subs, at, agree):
     agree(hx.expand(BOX, 1, subs=subs, side=FEYNMAN).evaluate(at, side=FEYNMAN), box(3, 7))
+
+
+def test_a_symbol_outranks_those_in_its_value_after_any_later_step(agree, tmp_path):
+    first = hx.expand("2F1(1, 1+eps; 3/2; u/4)", 1, side=FEYNMAN).subs({"u": "-s-t"})
+    other = hx.expand("(-s)^(-eps)", 1, side=FEYNMAN)
+    alone, product = (hx.expand_numeric(f"2F1(1, 1+eps; 3/2; 7/4+I/10^40){factor}", 1) for factor in ("", "/3^eps"))
+    first.save(tmp_path / "first.hx")
+    for series in first, hx.load(tmp_path / "first.hx"), pickle.loads(pickle.dumps(first)):
+        agree((series * other).evaluate({"s": -3, "t": -4}), product)
+        agree((other * series).evaluate({"s": -3, "t": -4}), product)
+        agree(series.subs({"t": "x*s"}).evaluate({"s": -3, "x": "4/3"}), alone)
+
+
+def test_a_symbol_may_get_a_new_meaning_twice(agree):
+    series = hx.expand("log(s)", 0, side={"s": "above"}).subs({"s": "-s"}).subs({"s": "2*s"})
+    agree(series.evaluate({"s": 1}), hx.expand_numeric("log(2) + I*pi", 0))
+
+
+def test_a_sum_keeps_the_i0_of_a_symbol_that_is_gone(agree):
+    series = hx.expand("log(-t)", 0, side={"t": "above"}).subs({"t": "-s"})
+    series += hx.expand("log(2-s)", 0, side={"s": "above"})
+    agree(series.evaluate({"s": -1}), hx.expand_numeric("log(3) - I*pi", 0))

@@ -192,6 +192,7 @@ def _limits(counts: dict[str, Any]) -> Limits:
     return DEFAULT_LIMITS if counts == known else Limits(**{name: n for name, n in counts.items() if name in known})
 
 
-def _source(kind: Any, value: Any, drift: Any) -> Source:
+def _source(kind: Any, value: Any, drift: Any, *ahead: Any) -> Source:
     slopes = sorted([(name, read_tree(slope)) for name, slope in typed(drift, dict).items()])
-    return Source(read_tree(value), one_of(kind, CUTS), tuple(slopes))
+    pairs = sorted([(typed(a, str), typed(b, str)) for a, b in map(items, ahead)])
+    return Source(read_tree(value), one_of(kind, CUTS), tuple(slopes), tuple(pairs))

@@ -18,6 +18,7 @@ from hypexp_fast.hpl.terms import Listing, Terms
 from hypexp_fast.io.storage.record import Record
 from hypexp_fast.io.storage.symbols import write_symbols
 from hypexp_fast.io.storage.trees import write_tree
+from hypexp_fast.numeric.cuts import Source
 
 _ENCODER = json.JSONEncoder(separators=(",", ":"), check_circular=False)
 
@@ -34,10 +35,7 @@ def write(record: Record) -> bytes:
         "side": sides.word,
         "moving": sides.moving,
         "positive": sorted(sides.positive),
-        "sources": [
-            [source.kind, write_tree(source.value), {name: write_tree(slope) for name, slope in source.drift}]
-            for source in sorted(sides.sources)
-        ],
+        "sources": list(map(_source, sorted(sides.sources))),
         "watched": [write_tree(node) for node in sorted(record.watched)],
         "form": record.form,
         "limits": vars(record.limits),
@@ -146,3 +144,8 @@ def _entry(value: int | fmpq_mpoly) -> int | tuple[str, ...]:
     if isinstance(value, int):
         return value if abs(value) < 2**53 else (str(fmpz(value)),)
     return _quotient(value)
+
+
+def _source(source: Source) -> list[Any]:
+    drift = {name: write_tree(slope) for name, slope in source.drift}
+    return [source.kind, write_tree(source.value), drift, *source.ahead]
