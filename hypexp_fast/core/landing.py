@@ -70,7 +70,9 @@ class Landing:
         near = self.near
         if (argument := self._landed) is not None:
             words = {word: ONE} if "1" in argument.alphabet.letters else maps.pull_back({word: ONE}, TO_PM, near.limits)
-            return placing.at_argument(words, argument, near.sides, near.limits)
+            on_cut = placing.is_negative(1 - argument.x, near.sides)
+            side = -near.side_of(1 - self.argument.x) if on_cut else 0
+            return placing.at_argument(words, argument, near.sides, near.limits, side)
         if not self.letters.isdisjoint(("i+", "i-")) and near.sides.on_cut((1 + self.start**2).tree):
             raise self._on_imaginary_cut()
         ends = [1 - self.start * int(letter) for letter in self.letters & {"1", "-1"}]
@@ -84,7 +86,7 @@ class Landing:
         if argument.roots is None:
             return None
         powers, (x, first, second) = zip(*map(near.leading, (argument.x, *argument.roots)))
-        if any(powers) or placing.is_negative(1 - x, near.sides):
+        if any(powers) or (not x.symbols and placing.is_negative(1 - x, near.sides)):
             return None
         return Argument(argument.alphabet, x, (first, second))
 

@@ -120,3 +120,11 @@ def test_a_later_side_reaches_the_first_term_of_an_argument(argument, point, x, 
 def test_a_limit_still_watches_the_argument():
     with pytest.raises(hx.UnsupportedError, match="do not commute"):
         hx.expand("2F1(eps, 1; 1+3*eps; x*y)", 0).limit("x", 1).subs({"y": 1})
+
+
+@pytest.mark.parametrize("side", [None, "above", {"m": "above"}])
+def test_a_limit_that_a_positive_symbol_puts_on_the_cut(side):
+    whole = hx.expand("2F1(1, 1+eps; 3/2; 1-m/x)", 1, positive=["m"], side=side)
+    wanted = hx.expand_numeric("2F1(1, 1+eps; 3/2; 4)", 1, side=side and "above")
+    found = whole.limit("x", -1).evaluate({"m": 3})
+    assert all(abs(found[k] - wanted[k]) < 1e-12 for k in wanted)
