@@ -44,6 +44,7 @@ class Integrator:
     def __init__(self, name: str, sides: Sides, limits: Limits) -> None:
         self.name, self.sides, self.limits, self.x = name, sides, limits, atom(tree.symbol(name))
         self.ties: set[Source] = set()
+        self._splitting: list[Coefficient] = []
         # Errors speak of the caller's symbol, and of its value at a point, which is None for infinity.
         self._shown = name
         self._place: Callable[[Coefficient], Coefficient | None] = lambda point: point
@@ -184,15 +185,18 @@ class Integrator:
         reasons = []
         for v, rebasing in self._variables(series, bounds):
             ends = self._ends(v, bounds) if bounds else None
-            fixed = _are_numbers(bounds) or _are_numbers(ends)
+            fixed = _known_part(v, bounds, ends) if bounds and ends else None
             try:
-                chart, functions = self._primitive(series, v, bounds if fixed else None, rebasing)
+                chart, functions = self._primitive(series, v, fixed, rebasing)
                 if bounds is None or ends is None:
                     self.ties |= chart.ties
                     return _written(chart, functions, series.order)
                 if (split := self._split(series, chart, bounds, ends)) is not None:
                     return split
-                if not fixed and _is_negative(ends) and any(map(has_cut_at_zero, functions.values())):
+                if not fixed and -1 in ends and _is_singular_at_minus_one(functions) and chart.variable.jumps:
+                    # The limit at -1 would give the constants the values that they have between there and 0.
+                    chart, functions = self._primitive(series, -v, None, False)
+                elif not fixed and _is_negative(ends) and any(map(has_cut_at_zero, functions.values())):
                     # The bound would lie on a cut that the integrand may not have: 1/x from -1 gives log(-x).
                     with suppress(OutsideAlphabet):
                         mirrored = self._primitive(series, -v, None, False)
@@ -218,6 +222,32 @@ class Integrator:
             if (point := ONE * int(min(chart.breaks))) not in ends:
                 with suppress(Divergence):  # then no path may pass there
                     return self._through(series, a, place(point), b)
+        return self._split_at_jump(series, chart, bounds, ends)
+
+    def _split_at_jump(self, series: Series, chart: Chart, bounds: Bounds, ends: Bounds) -> Series | None:
+        """The same where a parameter decides if the path meets the point, as m does for log(m x - 1) from 0 to 1.
+
+        If it does not, the two parts overlap and cancel there. That needs a real point.
+        """
+        (a, b), variable = bounds, chart.variable
+        if not _known_part(variable.value, bounds, ends):
+            return None  # a bound of the caller's own, who has to keep it from such points
+        doubtful = [
+            n for n in sorted(variable.jumps) if n not in ends and self._sign((ends[0] - n) / (ends[1] - n)) != 1
+        ]
+        for n in doubtful:
+            point = variable.place_of(ONE * n)
+            if point in self._splitting or any(self._sign(atom(part)) != 1 for part in point.atoms):
+                raise UnsupportedError(
+                    f"a root or logarithm of the integrand changes its branch at {self._shown} = {self._place(point)}, "
+                    "which may lie on the path; declare its symbols with positive=, or give them values first"
+                )
+            self._splitting.append(point)
+            try:
+                with suppress(Divergence):  # then no path may pass there
+                    return self._through(series, a, point, b)
+            finally:
+                self._splitting.pop()
         return None
 
     def _primitive(
@@ -246,7 +276,8 @@ class Integrator:
     def _between(self, chart: Chart, functions: Functions, bounds: Bounds, order: int) -> Series:
         v = chart.variable.value
         ends = self._ends(v, bounds) or ()
-        if _is_negative(ends) and _has_moving_constants(functions, self.name):
+        one_sign = ends and ends[1] and self._sign(ends[0] / ends[1]) == 1
+        if _is_negative(ends) and not one_sign and _has_moving_constants(functions, self.name):
             raise _BranchChange(
                 f"the roots or logarithms of the integrand may change their branch at {v} = 0, between {bounds[0]} "
                 f"and {bounds[1]}; integrate from there to each bound separately"
@@ -304,6 +335,15 @@ class Integrator:
 
 def _are_numbers(pair: Bounds | None) -> bool:
     return pair is not None and not pair[0].symbols and not pair[1].symbols
+
+
+def _known_part(v: Coefficient, bounds: Bounds, ends: Bounds) -> Bounds | None:
+    """A part of the path that no symbol can move onto a singular point of v. None if a bound is the caller's symbol."""
+    if _are_numbers(ends):
+        return bounds
+    if not all(bound.symbols <= v.symbols for bound in bounds):
+        return None
+    return next(((bound, bound) for bound, end in zip(bounds, ends) if end.symbols and not bound.symbols), None)
 
 
 def _is_negative(ends: Iterable[Coefficient]) -> bool:

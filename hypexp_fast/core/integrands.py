@@ -39,6 +39,7 @@ Function = Mapping[Key, Integrand]  # by the constant words that multiply each p
 _State = dict[tuple[Key, Key, Fraction], Sum]  # by (words still to be read, constant words, basis function)
 
 _ROOTED = frozenset("sak")
+_SINGULAR = {"0": (0,), "1": (1,), "-1": (-1,), "i+": (), "i-": ()}  # where on the real axis a form without roots is
 # The forms of hpl/integration.py in those of hpl/alphabets.py
 _NAMED: Mapping[str, Mapping[str, int]] = {
     "0": {"z": 1},
@@ -151,7 +152,9 @@ class Chart:
                 raise self._immovable(argument)
             self.breaks.update(image if based else ())
             pulled = self.write({(): {UNIT: {(form,): -ONE * c for form, c in image.items()}}})
-            offset = self.settle(placing.add([terms.in_argument(argument, {(letter,): ONE}), pulled]))
+            if offset := placing.add([terms.in_argument(argument, {(letter,): ONE}), pulled]):
+                self.variable.jumps.update(n for form in image for n in _SINGULAR.get(form, (0, 1)))
+                offset = self.settle(offset)
         powers: list[Terms] = [{(): ONE}]  # offset^k / k!
 
         def multiply(by_word: Mapping[Word, Sum]) -> list[tuple[Terms, Sum]]:

@@ -99,8 +99,8 @@ class _Plan:
         group = [a for a in group if a.roots in (None, roots)]
         present = [a.alphabet.name for a in group]
         for name, alphabet in ALPHABETS.items():
-            # y holds the forms of omega, but not their regular behaviour at t = 0
-            if (name in present or name == "tau") and not (name == "y" and "omega" in present):
+            # y holds the forms of omega and some of tau, but not their regular behaviour at t = 0
+            if (name in present or name == "tau") and not (name == "y" and {"omega", "tau"}.intersection(present)):
                 lifts = [alphabets.lift(a.alphabet.name, name) for a in group]
                 if all(self.letters()[a] <= images.keys() for a, images in zip(group, lifts)):
                     target = Argument(alphabet, group[0].x, roots)

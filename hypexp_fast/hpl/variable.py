@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import compress
 from math import prod
 
 from hypexp_fast.base import tree
@@ -43,6 +44,7 @@ class Variable:
         assert entries is not None
         self.entries = entries
         self._divisors = [total(self._symbol**n * c for n, c in enumerate(d.coeffs())) for d in DIVISORS]
+        self.jumps: set[int] = set()  # the values of v at which a constant that is written with x may change
         self._radicals: dict[Radical, tuple[Coefficient, tuple[int, ...]]] = {}
 
     @cached_property
@@ -104,6 +106,8 @@ class Variable:
                 halves = self._factored(self.rewritten(radicand), "a branch point")[0]
                 if not halves[2] % 2 and not halves[3] % 2:
                     constant = atom(root) * self._product(tuple(-n for n in halves))
+                    if self.name in constant.symbols:
+                        self.jumps.update(compress((0, 1, -1), halves))
                     self._radicals[root] = self.settle(constant), halves
                     return self._radicals[root]
             raise OutsideAlphabet(

@@ -349,6 +349,38 @@ def test_a_negative_bound_lies_on_no_cut_that_the_integrand_lacks(text, function
         assert number(found, {"y": y}, side={"y": "below"}) == pytest.approx(wanted)
 
 
+@pytest.mark.parametrize("m", ["1/2", "3"])
+@pytest.mark.parametrize(
+    ("text", "a", "b"),
+    [
+        ("log(m*x-1)/(1+m*x)^2", 1, "oo"),
+        ("log(x-m)/(m+x)^2", 1, "oo"),
+        ("log(m*x-1)/(1+m*x)", 0, 1),
+        ("log(1/(1-x/m))/(1+x/m)^2", 1, "oo"),
+        ("log(1-m*x)/(1+m*x)^2", 0, "oo"),
+        ("log((1-m*x)/(-m*x))^2*log(1/(m*x))/(1+m*x)", 2, 0),
+    ],
+)
+def test_a_parameter_may_move_a_branch_point_onto_the_path(text, a, b, m):
+    function = sympy.lambdify("x", sympy.sympify(text).subs("m", sympy.Rational(m)), "mpmath")
+    a_, b_, scale = mpf(a), mpmath.inf if b == "oo" else mpf(b), mpf(sympy.Rational(m))
+    path = sorted({a_, b_, *[x for x in (scale, 1 / scale) if min(a_, b_) < x < max(a_, b_)]}, reverse=a_ > b_)
+    with mpmath.workdps(40):
+        wanted = complex(mpmath.quad(function, path))
+    assert number(plain(text, positive=["m"]).integrate("x", a, b), {"m": m}) == pytest.approx(wanted)
+
+
+def test_a_branch_point_that_may_be_anywhere_is_refused():
+    with pytest.raises(hx.UnsupportedError, match="positive="):
+        plain("log(m*x-1)/(1+m*x)").integrate("x", 0, 1)
+
+
+def test_an_integral_along_the_cut_of_a_function_of_1_over_x():
+    found = plain("2F1(1, 1; 3/2; 1/x) * x^(-3/2)").integrate("x", 0, "1/2")
+    wanted = mpmath.quad(lambda t: 2 * mpmath.hyp2f1(1, 1, 1.5, 1 / t**2) / t**2, [0, sqrt(0.5)])
+    assert number(found) == pytest.approx(complex(wanted))
+
+
 def test_a_divergence_names_its_lowest_order():
     with pytest.raises(hx.UndefinedError, match="at order 0 "):
         hx.expand("x^(-1+eps)", 2).integrate("x", 0, 1)
