@@ -54,7 +54,7 @@ class Integrator:
         name = f"({change(self.x)})"
         x = change(atom(tree.symbol(name)))
         values = {self.name: x.factored_tree}
-        other = Integrator(name, self.sides.substituted(values), self.limits)
+        other = Integrator(name, self.sides.in_variable(self.name, values[self.name]), self.limits)
         other.ties, other._shown = self.ties, self._shown
         other._place = lambda u: self._place(change(u)) if u or x.den is None else None
         return other, substitute(series, values, self.sides, self.limits).scale(differentiate(x, name))
@@ -230,7 +230,8 @@ class Integrator:
         If it does not, the two parts overlap and cancel there. That needs a real point.
         """
         (a, b), variable = bounds, chart.variable
-        if not _known_part(variable.value, bounds, ends):
+        real = ends[0].symbols | ends[1].symbols <= self.sides.positive
+        if not real and not _known_part(variable.value, bounds, ends):
             return None  # a bound of the caller's own, who has to keep it from such points
         doubtful = [
             n for n in sorted(variable.jumps) if n not in ends and self._sign((ends[0] - n) / (ends[1] - n)) != 1
@@ -253,12 +254,17 @@ class Integrator:
     def _primitive(
         self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool
     ) -> tuple[Chart, Functions]:
-        chart = self._chart(series, v, path, rebasing)
-        integrands = {k: chart.read(part, density=True) for k, part in series.orders.items()}
+        def read(sides: Sides) -> tuple[Chart, Functions]:
+            chart = self._chart(series, v, path, rebasing, sides)
+            return chart, {k: chart.read(part, density=True) for k, part in series.orders.items()}
+
+        chart, integrands = read(self.sides)
+        if path and chart.ties and chart.variable.jumps:  # the constants hold log(v), whose side is known only now
+            chart, integrands = read(self.sides.including(chart.ties))
         return chart, {k: {key: primitive(part) for key, part in f.items()} for k, f in integrands.items()}
 
-    def _chart(self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool) -> Chart:
-        """Constants that are written with x get the values that they have on the `path`, if one is given."""
+    def _chart(self, series: Series, v: Coefficient, path: Bounds | None, rebasing: bool, sides: Sides) -> Chart:
+        """Constants that are written with x get the values that they have on the `path` with these `sides`."""
 
         def settle(part: Terms) -> Terms:
             constant = Series({0: part}, 0)
@@ -267,8 +273,8 @@ class Integrator:
             numbers = [number for end in path if (number := end.rational) is not None]
             if len(numbers) == 2 and min(numbers) in (0, -1):  # the limit there has the simplest form
                 with suppress(UnsupportedError):
-                    return limit(constant, self.name, rational(min(numbers)), self.sides, self.limits)[0]
-            return self.at(constant, (path[0] + path[1]) / 2)[0]
+                    return limit(constant, self.name, rational(min(numbers)), sides, self.limits)[0]
+            return substitute(constant, {self.name: ((path[0] + path[1]) / 2).factored_tree}, sides, self.limits)[0]
 
         inside = path is not None and _are_numbers(self._ends(v, path))
         return Chart(self.name, v, series.arguments, path and settle, rebasing, inside, self.sides, self.limits)
@@ -294,7 +300,7 @@ class Integrator:
                 local = _near(chart, functions, 1 if end else 0, order)
             elif end == -1 and _is_singular_at_minus_one(functions):
                 written = _written(chart, functions, order)
-                mirror = self._chart(written, -v, (point, chart.variable.place_of(ZERO)), False)
+                mirror = self._chart(written, -v, (point, chart.variable.place_of(ZERO)), False, self.sides)
                 local = _near(mirror, {k: mirror.read(part) for k, part in written.orders.items()}, 1, order)
             else:
                 regular.append((sign, point))

@@ -99,6 +99,19 @@ class Sides:
         sources = frozenset(source.substituted(values, former) for source in self.sources)
         return Sides(self.word, tuple(moving), self.positive, sources)
 
+    def in_variable(self, name: str, value: Node) -> Sides:
+        """After a change of the variable of an integral. The path does not move with the symbols in `value`."""
+        pulls = {other: slope_of(value, other) for other, _ in self.moving if other in value.symbols}
+
+        def changed(source: Source) -> Source:
+            if name in source.value.symbols:
+                slope, drift = slope_of(source.value, name), dict(source.drift)
+                drift |= {other: drift.get(other, tree.ZERO) - slope * pull for other, pull in pulls.items()}
+                source = source._replace(drift=tuple(sorted(drift.items())))
+            return source.substituted({name: value})._replace(ahead=source.ahead)
+
+        return replace(self, sources=frozenset(map(changed, self.sources)))
+
     def ranked_for(self, values: Values) -> Sides:
         """With a symbol whose value does not move behind those that stay.
 

@@ -21,6 +21,15 @@ def number(expansion, at=None, k=0, **options):
     return complex(ball)
 
 
+def quadrature(text, a, b, m):
+    """The integral over x, for branch points at 1, m or 1/m."""
+    function = sympy.lambdify("x", sympy.sympify(text).subs("m", m), "mpmath")
+    with mpmath.workdps(25):
+        a, b, *points = (mpmath.inf if z == "oo" else mpf(sympy.sympify(z).subs("m", m)) for z in (a, b, 1, m, "1/m"))
+        path = sorted({a, b, *[x for x in points if min(a, b) < x < max(a, b)]}, reverse=a > b)
+        return complex(mpmath.quad(function, path, maxdegree=4))
+
+
 def random_integrand(rng):
     terms = []
     for _ in range(rng.randint(1, 3)):
@@ -359,15 +368,25 @@ def test_a_negative_bound_lies_on_no_cut_that_the_integrand_lacks(text, function
         ("log(1/(1-x/m))/(1+x/m)^2", 1, "oo"),
         ("log(1-m*x)/(1+m*x)^2", 0, "oo"),
         ("log((1-m*x)/(-m*x))^2*log(1/(m*x))/(1+m*x)", 2, 0),
+        ("log(x)*polylog(2, 1+m/x)/(m+x)", 0, 1),
+        ("log(x-1)/(1+x)^2", 0, "m"),
     ],
 )
 def test_a_parameter_may_move_a_branch_point_onto_the_path(text, a, b, m):
-    function = sympy.lambdify("x", sympy.sympify(text).subs("m", sympy.Rational(m)), "mpmath")
-    a_, b_, scale = mpf(a), mpmath.inf if b == "oo" else mpf(b), mpf(sympy.Rational(m))
-    path = sorted({a_, b_, *[x for x in (scale, 1 / scale) if min(a_, b_) < x < max(a_, b_)]}, reverse=a_ > b_)
-    with mpmath.workdps(40):
-        wanted = complex(mpmath.quad(function, path))
-    assert number(plain(text, positive=["m"]).integrate("x", a, b), {"m": m}) == pytest.approx(wanted)
+    found = plain(text, positive=["m"]).integrate("x", a, b)
+    assert number(found, {"m": m}) == pytest.approx(quadrature(text, a, b, m))
+
+
+@pytest.mark.parametrize(("side", "i0"), [("above", "+I/10^20"), ("below", "-I/10^20")])
+@pytest.mark.parametrize("m", ["1/2", "3"])
+@pytest.mark.parametrize(
+    ("text", "a"), [("log(1-m*x)/(1+m*x)^2", 0), ("polylog(2, x/m)/(m^2+x^2)", 0), ("sqrt(-m*x)/(1+m*x)^2", 1)]
+)
+def test_the_path_to_infinity_does_not_move_with_the_i0_of_a_scale(text, a, m, side, i0):
+    wanted = quadrature(text.replace("m", f"(m{i0})"), a, "oo", m)
+    for sides in {"m": side}, {"m": side, "x": "above"}:
+        found = plain(text, positive=["m"], side=sides).integrate("x", a, "oo")
+        assert number(found, {"m": m}) == pytest.approx(wanted)
 
 
 def test_a_branch_point_that_may_be_anywhere_is_refused():
