@@ -113,8 +113,9 @@ def _bytes(bits: int, length: int) -> int:
 
 
 def _length(u: acb, bits: int) -> int:
-    """The number of terms that a series needs at u."""
-    return math.ceil(bits / -math.log2(min(max(float(u.abs_upper()), 1e-300), 0.75)))
+    """The number of terms that a series needs at u. None are summed for a ball that is too wide, or nan."""
+    size = u.abs_upper()
+    return math.ceil(bits / -math.log2(max(float(size), 1e-300))) if size < 0.75 else 0
 
 
 def check_size(chart: Chart, words: Iterable[str], u: acb, bits: int) -> None:

@@ -251,3 +251,8 @@ def test_a_side_for_a_misspelt_symbol_is_not_ignored(route, agree):
 @pytest.mark.parametrize(("text", "order", "last"), [("gamma(eps)", -3, -3), ("1+eps", -1, -1), ("O(eps^0)", 2, -1)])
 def test_an_order_below_the_first_power(route, text, order, last):
     assert route(text, order, {}, digits=np.int64(20)) == {last: 0}
+
+
+def test_an_argument_that_cancels_at_the_first_precision(agree):
+    text, at = "2F1(1-3*eps, 5/2+3*eps; 1+eps/2; x)", {"x": "10^(-30)"}
+    agree(hx.expand(text, 3, subs=at).evaluate(), hx.expand_numeric(text, 3, at))

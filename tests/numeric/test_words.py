@@ -157,7 +157,7 @@ def test_a_ball_across_a_cut_holds_both_sides(t):
 
 def test_useless_balls_give_useless_values():
     with precision(53):
-        for t in acb(arb(1, 1e-10)), acb(arb(0.5, 10)), acb("nan"):
+        for t in acb(arb(1, 1e-10)), acb(arb(0.5, 10)), acb(arb(1, 10)), acb(arb(5, 10)), acb("nan"):
             assert not word_values([("1",)], t)["1",].is_finite()
 
 
