@@ -228,8 +228,7 @@ class Chart:
         v, name = self.variable.value, self.variable.name
         if self._inside or argument.x == v:
             return
-        cuts = [1 - argument.x] if argument.roots or images.keys() & {"1", "+", "-"} else []
-        cuts += [1 + argument.x] if not argument.roots and images.keys() & {"-1", "+", "-"} else []
+        cuts = [1 + argument.x * sign for sign in argument.cuts(images)]
         forms = set().union(*images.values())
         for u in cuts:
             in_v = self.variable.rewritten(u)

@@ -24,7 +24,7 @@ from hypexp_fast.hpl.align import alignment
 from hypexp_fast.hpl.alphabets import FOURTH_ROOTS, TAU, Alphabet, X, Y
 from hypexp_fast.hpl.arguments import Argument, plain_alphabet
 from hypexp_fast.hpl.terms import Listing, Terms, Words
-from hypexp_fast.hpl.words import NEGATED, TO_INTEGER, TO_PM, extract, map_letters
+from hypexp_fast.hpl.words import NEGATED, SINGULAR_AT, TO_INTEGER, TO_PM, extract, map_letters
 from hypexp_fast.numeric.point import Sides
 
 
@@ -135,9 +135,9 @@ def _place_plain(words: Words, t: Coefficient, sides: Sides, limits: Limits, sid
         singular = {"1"} if t == 1 else {"-1"} if t == -1 else {"i+", "i-"}
         if any(word and word[0] in singular for word in _leading(words)):
             raise UndefinedError(f"a polylogarithm diverges at {t}; keep its argument symbolic and take a limit")
-    if is_negative(1 - t, sides) and not letters.isdisjoint(("1", "+", "-")):
+    if is_negative(1 - t, sides) and not letters.isdisjoint(SINGULAR_AT[1]):
         return _inverted(words, t, side or -1, sides, limits)
-    if is_negative(1 + t, sides) and not letters.isdisjoint(("-1", "+", "-")):
+    if is_negative(1 + t, sides) and not letters.isdisjoint(SINGULAR_AT[-1]):
         return _inverted(map_letters(words, NEGATED), -t, -side or -1, sides, limits)
     if letters == {"-1"} or (letters == {"0", "-1"} and not t.symbols):
         words, t, letters = map_letters(words, NEGATED), -t, {"0", "1"}

@@ -93,8 +93,8 @@ class _Substitution:
             return terms.in_argument(argument, words)
         old, side = argument.x.factored_tree, 0
         x, letters = self.fixed.value(self.pinned(old)), set().union(*words)
-        for sign, singular in (-1, {"1", "+", "-"}), (1, set() if argument.roots else {"-1", "+", "-"}):
-            if (letters & singular or (argument.roots and sign < 0)) and placing.is_negative(1 + x * sign, self.after):
+        for sign in argument.cuts(letters):
+            if placing.is_negative(1 + x * sign, self.after):
                 side = sign * self.sides.of(1 + sign * old, self.values)
         if argument.roots is None:
             return placing.place(words, x, self.after, self.limits, side)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from math import prod
 
 from hypexp_fast.base import powers, tree
@@ -13,6 +13,7 @@ from hypexp_fast.base.powers import Names
 from hypexp_fast.base.ring import ring_of
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl.alphabets import PLAIN, Alphabet
+from hypexp_fast.hpl.words import SINGULAR_AT
 
 Roots = tuple[Coefficient, Coefficient]
 
@@ -47,6 +48,12 @@ class Argument:
         if self._t is None:
             self._t = exact(self.tree)
         return self._t
+
+    def cuts(self, letters: Collection[str]) -> list[int]:
+        """The signs for which words with these letters have a cut where 1 + sign * x is negative."""
+        if self.roots:
+            return [-1]
+        return [-pole for pole, singular in SINGULAR_AT.items() if any(letter in letters for letter in singular)]
 
     def __hash__(self) -> int:
         return self._hash

@@ -28,7 +28,7 @@ from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import DEFAULT_LIMITS, Limits
 from hypexp_fast.hpl.constant_basis import ALTERNATING, FOURTH, SIXTH, ZETA
 from hypexp_fast.hpl.constant_sums import Group, Images, View
-from hypexp_fast.hpl.words import LETTERS, NEGATED, TO_INTEGER, TO_PM, C, Word, extract, map_letters
+from hypexp_fast.hpl.words import LETTERS, NEGATED, SINGULAR_AT, TO_INTEGER, TO_PM, C, Word, extract, map_letters
 
 Terms = dict[Word, Coefficient]
 Reduced = tuple[Coefficient, Terms]
@@ -180,7 +180,7 @@ def _groups(terms: Terms) -> dict[int, list[Group]]:
 
 def _regularised(terms: Terms, weight: int, limits: Limits) -> Terms:
     """The same sum at 1 in convergent words. They are in integer letters wherever that might reach a table."""
-    if weight > ZETA.weight and not any(word[0] in ("1", "+", "-") for word in terms):
+    if weight > ZETA.weight and not any(word[0] in SINGULAR_AT[1] for word in terms):
         return terms
     numbers = [number for c in terms.values() if (number := c.rational) is not None]
     if len(numbers) < len(terms):

@@ -21,6 +21,7 @@ K = TypeVar("K")
 C = TypeVar("C")  # any coefficient: int, fmpq, a polynomial, a Coefficient
 
 LETTERS = ("0", "1", "-1", "+", "-", "i+", "i-", "1/2")
+SINGULAR_AT = {1: ("1", "+", "-"), -1: ("-1", "+", "-")}  # the letters whose kernels have a pole there
 
 
 def add_to(total: dict[K, C], key: K, value: Any) -> None:

@@ -52,8 +52,8 @@ def side_of_variable(argument: Argument, letters: set[str], t: Coefficient, side
         return -(sides.of(1 - x, at) or 1) * argument.alphabet.turn * real_sign(t.tree)
     if not sides:
         return 0
-    for sign, singular in (-1, {"1", "+", "-"}), (1, {"-1", "+", "-"}):
-        if letters & singular and sides.on_cut((1 + t * sign).tree):
+    for sign in argument.cuts(letters):
+        if sides.on_cut((1 + t * sign).tree):
             return sign * sides.of(1 + sign * argument.tree, at)
     if letters & {"i+", "i-"} and argument.x.symbols and sides.on_cut((1 + t * t).tree):
         raise UnsupportedError(f"{argument.tree} lies on a cut of the letters i+ and i-, which side= does not reach")

@@ -16,7 +16,7 @@ from hypexp_fast.base.lowering import lower
 from hypexp_fast.base.precision import precision
 from hypexp_fast.base.tree import Node
 from hypexp_fast.hpl import alphabets
-from hypexp_fast.hpl.words import Word, map_letters, mzv_word
+from hypexp_fast.hpl.words import SINGULAR_AT, Word, map_letters, mzv_word
 from hypexp_fast.numeric.digits import certify
 from hypexp_fast.numeric.words import word_values
 
@@ -158,7 +158,7 @@ def _settled(node: Node, limits: Limits) -> Node:
 
 def singular_letters(t: Coefficient) -> tuple[str, ...]:
     """The letters whose kernels have a pole at t, apart from 0."""
-    return ("1", "+", "-") if t == 1 else ("-1", "+", "-") if t == -1 else ("i+", "i-") if t * t == -1 else ()
+    return SINGULAR_AT[1] if t == 1 else SINGULAR_AT[-1] if t == -1 else ("i+", "i-") if t * t == -1 else ()
 
 
 def diverges(word: Word, t: Coefficient) -> bool:
