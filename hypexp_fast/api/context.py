@@ -13,7 +13,7 @@ from hypexp_fast.base.exact import exact
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import Node
 from hypexp_fast.core.series import Series
-from hypexp_fast.numeric.point import Sides, Values
+from hypexp_fast.numeric.point import Sides, Values, by_size
 from hypexp_fast.numeric.values import is_nonzero
 
 
@@ -40,8 +40,7 @@ class Context(NamedTuple):
         word = mine.word or theirs.word
         if (word and moving) or mine.word * theirs.word < 0 or not moving.items() >= set(mine.moving):
             raise HypExpError("the two expansions were made on different sides of a cut; expand both with one side=")
-        order = tuple(sorted(moving.items(), key=lambda pair: (pair[0].rstrip("'"), -len(pair[0]))))
-        sides = Sides(word, order, mine.positive | theirs.positive, mine.sources | theirs.sources)
+        sides = Sides(word, by_size(moving), mine.positive | theirs.positive, mine.sources | theirs.sources)
         for made in mine, theirs:
             if (made.word, made.moving) != (sides.word, sides.moving):
                 replace(sides, sources=made.sources).check_fixed(made, {})

@@ -120,7 +120,6 @@ def read_side(side: object, sides: Sides, originals: Originals) -> Sides:
     if not isinstance(side, Mapping):
         return replace(sides, word=sign(side), moving=())
     moving = {read_name(key, "a key of side=", dict(originals)): sign(word) for key, word in side.items()}
-    held = {name: way for name, way in sides.moving if not name.endswith("'")}
-    if moving and moving == held:  # substitutions may have primed its symbols
+    if moving and moving == sides.given:
         return sides
     return replace(sides, word=0, moving=tuple(sorted(moving.items())))

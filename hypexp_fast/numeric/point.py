@@ -26,10 +26,16 @@ Values = Mapping[str, Node]
 # Trees to try in turn: the first whose real part is not zero has the sign of the side. If there is none, principal.
 Rule = tuple[Node, ...]
 _UNANALYSED = ("asin", "acos", "atan", "asinh", "acosh", "atanh", "loggamma")
+_PRIME = "'"
 
 
 class UnclearSide(UndefinedError):
     """A value exists on both sides of a cut, and the caller has not said which is meant."""
+
+
+def by_size(moving: Mapping[str, int]) -> tuple[tuple[str, int], ...]:
+    """In the order of `Sides.moving`: by name, and a symbol's primed names before its own."""
+    return tuple(sorted(moving.items(), key=lambda pair: (pair[0].rstrip(_PRIME), -len(pair[0]))))
 
 
 def _changes(values: Values) -> Values:
@@ -59,6 +65,11 @@ class Sides:
     def __bool__(self) -> bool:
         """Whether anything may differ from its principal value."""
         return bool(self.word or self.moving or self._turned)
+
+    @property
+    def given(self) -> dict[str, int]:
+        """`moving` as the caller wrote it, without the primed names that `substituted` adds."""
+        return {name: way for name, way in self.moving if not name.endswith(_PRIME)}
 
     @cached_property
     def _turned(self) -> bool:
@@ -94,7 +105,7 @@ class Sides:
         gone = {name for source in self.sources for name, _ in source.drift if name not in source.value.symbols}
         reused = frozenset().union(*[value.symbols for value in values.values()]) & {*values, *gone}
         names = [*dict(self.moving), *[name for source in self.sources for name, _ in source.drift]] if reused else []
-        former = {name: name + "'" * (1 + max([n.count("'") for n in names], default=0)) for name in reused}
+        former = {name: name + _PRIME * (1 + max([n.count(_PRIME) for n in names], default=0)) for name in reused}
         moving = [(new, way) for name, way in self.moving for new in dict.fromkeys((former.get(name, name), name))]
         sources = frozenset(source.substituted(values, former) for source in self.sources)
         return Sides(self.word, tuple(moving), self.positive, sources)
