@@ -15,11 +15,10 @@ from hypexp_fast.base.errors import HypExpError, LimitError, ParseError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.io.batch_files import Entry
 from hypexp_fast.io.lexer import END, NAME, Tokens
-from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS, opaque_end, opaque_name, symbol_name
+from hypexp_fast.io.names import ALL_REGULATORS, REGULATORS, SHORT_REGULATORS, opaque_end, opaque_name, symbol_name
 from hypexp_fast.io.parser import parse
 from hypexp_fast.io.vocabulary import ALSO_SYMBOLS, NEED_SEVERAL, SERIES, find_function
 
-_SPELLINGS = REGULATORS | SHORT_REGULATORS
 _TWO_FACED = ALSO_SYMBOLS - NEED_SEVERAL  # before a parenthesis, the rest of the text decides what they are
 _ORDERS = SERIES | {"O", "Order", "SeriesData"}
 _SHORT = 2000  # characters
@@ -47,7 +46,7 @@ def checked(entries: Sequence[Entry], eps: str | None, subs: Mapping[str, str], 
     found, unsure = [_bounded(entry, limits) for entry in entries], list[int]()
     subs = {_tight(symbol_name(name)): value for name, value in subs.items()}
     defined = {name: e for e in reversed(found) for name in _defined(e) if name not in subs}
-    watched = {_stem(name) for name in (*defined, *subs)} | _SPELLINGS | _TWO_FACED
+    watched = {_stem(name) for name in (*defined, *subs)} | ALL_REGULATORS | _TWO_FACED
     values = {name: _uses(value, watched) for name, value in subs.items()}
     spellings = {use.stem for uses in values.values() for use in uses if _is_regulator(use)}
     symbols = dict.fromkeys(_TWO_FACED.intersection(subs), "--set")
@@ -107,7 +106,7 @@ def _stem(name: str) -> str:
 
 
 def _is_regulator(use: _Use) -> bool:
-    return use.symbol in _SPELLINGS and not use.label
+    return use.symbol in ALL_REGULATORS and not use.label
 
 
 def _bounded(entry: Entry, limits: Limits) -> Entry:

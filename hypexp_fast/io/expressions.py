@@ -127,10 +127,8 @@ class _Builder:
     def gamma_value(self, node: Node) -> Any:
         """SymEngine gets some of these wrong at numbers outside (0, 1]. Rational ones are shifted there first."""
         z, args = node.args[-1], [self.build(arg) for arg in node.args]
-        if (
-            node.head == "polygamma" and z.head != "number" and args[-1].is_Number
-        ):  # complex, and SymEngine says infinity
-            return self.library.function(node.head)(*args)
+        if node.head == "polygamma" and z.head != "number" and args[-1].is_Number:
+            return self.library.function(node.head)(*args)  # at a complex number, SymEngine says infinity
         if z.head != "number" or 0 < z.data <= 1:
             return self.library.heads[node.head](*args)
         try:

@@ -17,7 +17,7 @@ from hypexp_fast.base.errors import ParseError, UndefinedError, UnsupportedError
 from hypexp_fast.base.limits import Limits
 from hypexp_fast.base.tree import ONE, ZERO, Node, hpl, pfq, symbol
 from hypexp_fast.io import vocabulary
-from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS, hidden_symbols, symbol_name
+from hypexp_fast.io.names import ALL_REGULATORS, REGULATORS, hidden_symbols, symbol_name
 from hypexp_fast.io.numerals import library_of, read_decimal, read_number
 from hypexp_fast.io.parser import Parsed
 from hypexp_fast.io.vocabulary import CONSTANTS, LIST, Call
@@ -40,7 +40,7 @@ def read_expression(value: Any, eps: str | None, limits: Limits, originals: dict
         if name != chosen:
             raise ParseError(f"this series is in {name}, but the regulator is {chosen}; use one name for both")
     for name in reader.opaque:
-        possible = REGULATORS if REGULATORS & tree.symbols else REGULATORS | SHORT_REGULATORS
+        possible = REGULATORS if REGULATORS & tree.symbols else ALL_REGULATORS
         if hidden_symbols(name) & ({chosen} if chosen else possible):
             raise UnsupportedError(f"{name} is an unknown function of the regulator; write it in gamma and pFq")
     return Parsed(tree, regulator, order)
@@ -56,9 +56,7 @@ def split_off_pfq(value: Any) -> tuple[list[Any], Any]:
         name = part.get_name() if type(part).__name__ in _UNDEFINED else type(part).__name__
         if vocabulary.is_pfq(name):
             functions.append(part)
-        elif name == "Order" or (
-            name in ("Symbol", "Dummy") and symbol_name(part.name) in REGULATORS | SHORT_REGULATORS
-        ):
+        elif name == "Order" or (name in ("Symbol", "Dummy") and symbol_name(part.name) in ALL_REGULATORS):
             others.append(part)
         else:
             inner = set(part if getattr(part, "is_Matrix", False) else getattr(part, "args", ())) - seen

@@ -13,6 +13,7 @@ from hypexp_fast.io.lexer import END, NAME, NUMBER, Tokens
 
 REGULATORS = frozenset(("eps", "ep", "epsilon", "Epsilon", "ε", "ɛ"))
 SHORT_REGULATORS = frozenset(("e", "ee"))
+ALL_REGULATORS = REGULATORS | SHORT_REGULATORS
 
 
 def find_regulator(symbols: frozenset[str]) -> str | None:

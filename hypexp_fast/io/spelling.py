@@ -13,7 +13,7 @@ from itertools import count
 from hypexp_fast.base.errors import HypExpError
 from hypexp_fast.io import vocabulary
 from hypexp_fast.io.lexer import NAMED_LETTERS, TEX_LETTERS
-from hypexp_fast.io.names import REGULATORS, SHORT_REGULATORS
+from hypexp_fast.io.names import ALL_REGULATORS
 from hypexp_fast.io.parser import parse
 
 Spelling = Callable[[str], str | None]
@@ -178,5 +178,5 @@ class Names:
     def _rename(self, name: str, stem: str) -> None:
         """No new name may be mistaken for the regulator."""
         candidates = (stem + (f"sym{n}" if n > 1 else "sym" * n) for n in count())
-        free = (c for c in candidates if c not in self._taken and c not in REGULATORS | SHORT_REGULATORS)
+        free = (c for c in candidates if c not in self._taken and c not in ALL_REGULATORS)
         self.renamed[name] = self._give(name, next(filter(self.spelling, free)))

@@ -40,6 +40,7 @@ _RESIDUES: Mapping[str, tuple[complex, ...]] = {
     "p": (0, 0, -1j, 0, 1j, 0),
     "q": (0, 0, 1, 0, 1, -2),
 }
+_REACH = 0.75  # a series is summed only for a smaller |u|
 _GMP_BITS = 900  # above this FLINT's integers multiply faster than Python's
 _HELD_BYTES = 1 << 26  # of series kept for longer words to build on
 _MOST_BYTES = 10**9  # of the series that one word is built from
@@ -115,7 +116,7 @@ def _bytes(bits: int, length: int) -> int:
 def _length(u: acb, bits: int) -> int:
     """The number of terms that a series needs at u. None are summed for a ball that is too wide, or nan."""
     size = u.abs_upper()
-    return math.ceil(bits / -math.log2(max(float(size), 1e-300))) if size < 0.75 else 0
+    return math.ceil(bits / -math.log2(max(float(size), 1e-300))) if size < _REACH else 0
 
 
 def check_size(chart: Chart, words: Iterable[str], u: acb, bits: int) -> None:
@@ -188,7 +189,7 @@ def regular_parts(chart: Chart, words: Iterable[str], u: acb, bits: int) -> dict
     if u.is_zero():
         return {word: acb(0 if word else 1) for word in ordered}
     size = u.abs_upper()
-    if not size < 0.75:
+    if not size < _REACH:
         return dict.fromkeys(ordered, acb(math.nan, math.nan))
     weight = max(map(len, ordered), default=0)
     count = _length(u, bits)

@@ -46,7 +46,7 @@ def word_values(words: Iterable[Word], t: acb, side: int = 0) -> dict[Word, acb]
         chart, turn, u, logarithm = _locate(t, side)
         check_size(chart, wanted, u, bits)
         for steps in range(1, chart.steps + 1):
-            check_size(Chart(steps, chart.root), wanted, acb(arb(2).sqrt() - 1), bits)
+            check_size(Chart(steps, chart.root), wanted, _meeting(), bits)
         values = _evaluate(chart, wanted, chart_constant(chart, turn, wanted, bits), u, logarithm, bits)
         if t.real.is_zero():
             values = {code: _on_its_axis(code, value, bool(t.abs_upper() < 1)) for code, value in values.items()}
@@ -96,12 +96,17 @@ def sided_log(z: acb, side: int) -> acb:
     return z.log()
 
 
+def _meeting() -> acb:
+    """The point at which two charts are matched, at the precision in force."""
+    return acb(arb(2).sqrt() - 1)
+
+
 @lru_cache(maxsize=8)
 def chart_constant(chart: Chart, turn: int, words: frozenset[str], bits: int) -> Values:
     """Z for all suffixes of the words. It is the same for all t in the chart on one side of the ray through v."""
     if not chart.steps:
         return {"": acb(1)}
-    meeting = acb(arb(2).sqrt() - 1)
+    meeting = _meeting()
     if chart.steps == 1:
         before, u = Chart(), meeting * acb(ROOTS[chart.root])
     else:
