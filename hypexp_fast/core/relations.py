@@ -45,10 +45,10 @@ def reduced(part: Terms, fixed: Fixed) -> Terms:
 
 def reduced_numbers(part: Terms, fixed: Fixed) -> Terms:
     """A sum without its words at numbers, and with fewer logarithms of numbers, if it is shorter so."""
-    numbers = [argument for argument in terms.arguments_of(part) if not argument.x.symbols]
-    if not numbers and not any(map(_holds_logarithms, {c.ring for c in terms.coefficients_of(part)})):
-        return part
     if len(part) > _TERMS:
+        return part
+    symbolic = all(argument.x.symbols for argument in terms.arguments_of(part))
+    if symbolic and not any(map(_holds_logarithms, {c.ring for c in terms.coefficients_of(part)})):
         return part
     from hypexp_fast.hpl.vanishing import in_constants
 
